@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// progress draws a bar for a slow bootstrap.
+type progress struct {
+	terminal io.Writer // nil if there is none to draw on
+	bar      *progressbar.ProgressBar
+}
+
+func newProgress(stderr io.Writer) *progress {
+	if file, ok := stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		return &progress{terminal: stderr}
+	}
+	return &progress{}
+}
+
+func (p *progress) update(done, total int) {
+	if p.terminal == nil || done >= total {
+		p.clear()
+		return
+	}
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(p.terminal),
+			progressbar.OptionSetDescription("bootstrap"),
+			progressbar.OptionSetWidth(30),
+			progressbar.OptionShowCount(),
+			progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionClearOnFinish())
+	}
+	_ = p.bar.Set(done) // a bar that cannot be drawn must not stop the work
+}
+
+// clear wipes the bar, also when its statement was cut short.
+func (p *progress) clear() {
+	if p.bar != nil {
+		_ = p.bar.Finish()
+		p.bar = nil
+	}
+}

@@ -1,0 +1,144 @@
+package importer
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/auctiondb/auctiondb/internal/tabular"
+)
+
+// A tally is what the survey keeps for each auction.
+type tally struct {
+	rows      int32 // with those already in the table
+	stated    int32 // the n that the files state: 0 if none, -1 if rows disagree
+	source    *source
+	scattered bool // its rows come from several files, or continue the table's
+	contest   *contest
+}
+
+// A contest compares an auction's winner with its other bids. A winner column
+// may flag the winning row, or repeat the winner's name or bid on every row.
+type contest struct {
+	low, high      float64
+	flagged, named mark
+}
+
+type mark struct {
+	rows int
+	bid  float64
+}
+
+func (s *survey) countBid(src *source, cells []string, bid float64, stated int) {
+	if math.IsNaN(bid) {
+		s.noBid++
+	} else if bid <= 0 {
+		s.notAbove++
+	}
+	if src.roles[auctionRole] == absent {
+		return
+	}
+	id := cells[src.roles[auctionRole]]
+	t := s.auctions[id]
+	if t == nil {
+		t = &tally{stated: int32(stated), source: src}
+		s.auctions[strings.Clone(id)] = t // the cell would keep its whole line alive
+	}
+	t.add(tally{rows: 1, stated: int32(stated), source: src})
+	if src.winner == absent || math.IsNaN(bid) {
+		return
+	}
+	if t.contest == nil {
+		t.contest = &contest{low: bid, high: bid}
+	}
+	c, winner := t.contest, cells[src.winner]
+	c.low, c.high = min(c.low, bid), max(c.high, bid)
+	switch strings.ToLower(winner) {
+	case "":
+		return
+	case "1", "1.0", "true", "t", "yes", "y", "x", "*", "won", "win", "winner", "awarded":
+		c.flagged = mark{c.flagged.rows + 1, bid}
+	}
+	bidder := src.roles[bidderRole]
+	if bidder != absent && winner == cells[bidder] || tabular.ParseNumber(winner, s.opts.Decimal).Float == bid {
+		c.named = mark{c.named.rows + 1, bid}
+	}
+}
+
+func (t *tally) add(other tally) {
+	t.rows += other.rows
+	t.scattered = t.scattered || other.scattered || t.source != other.source
+	if t.stated != other.stated {
+		t.stated = -1
+	}
+}
+
+// mergeWholeIDs makes one auction of 12 and 12.0.
+func (s *survey) mergeWholeIDs() {
+	for id, t := range s.auctions {
+		whole, ok := strings.CutSuffix(id, ".0")
+		if !ok {
+			continue
+		}
+		delete(s.auctions, id)
+		if same := s.auctions[whole]; same != nil {
+			same.add(*t)
+		} else {
+			s.auctions[whole] = t
+		}
+	}
+}
+
+// winners counts the auctions that the lowest and the highest bid won, among
+// those with one winner and unequal bids.
+func (s *survey) winners() (low, high int) {
+	for _, t := range s.auctions {
+		c := t.contest
+		if c == nil || c.low == c.high {
+			continue
+		}
+		won := c.flagged
+		if won.rows != 1 {
+			won = c.named
+		}
+		switch {
+		case won.rows != 1:
+		case won.bid == c.low:
+			low++
+		case won.bid == c.high:
+			high++
+		}
+	}
+	return low, high
+}
+
+// settleSide returns the side to record, which is empty for a plain table.
+func (s *survey) settleSide(old *target) (string, error) {
+	side := s.opts.Side
+	if old != nil {
+		side = old.Side
+	}
+	low, high := s.winners()
+	shows := func(which string, n int) string {
+		label := ""
+		for _, src := range s.sources {
+			if src.winner != absent {
+				label = src.labels[src.winner]
+			}
+		}
+		return fmt.Sprintf("column %s shows that the %s bid wins in %s out of %d", label, which, Count(n, "auction"), low+high)
+	}
+	switch {
+	case s.opts.Plain:
+	case low > high && side != Procurement && s.opts.Side == "":
+		return "", fmt.Errorf("%s; add --side procurement, or --side sale if these are sales after all", shows("lowest", low))
+	case side == "":
+		side = Sale
+		s.notef("recorded as a sale, where the highest bid wins; if the lowest wins, import again with --side procurement --replace")
+	case low > high && side == Sale:
+		s.notef("recorded as a sale, although %s", shows("lowest", low))
+	case high > low && side == Procurement:
+		s.notef("recorded as procurement, although %s", shows("highest", high))
+	}
+	return side, nil
+}

@@ -1,0 +1,136 @@
+// Package importer loads files into a table and records it in the catalog.
+//
+// It reads the files twice. The survey checks every cell, settles each column's
+// type and counts each auction's rows; the load then writes finished rows. Neither
+// holds the rows in memory, and both run inside one transaction.
+package importer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jmoiron/sqlx"
+
+	"github.com/auctiondb/auctiondb/internal/tabular"
+	"github.com/auctiondb/auctiondb/schema"
+)
+
+// The sides of an auction, as the catalog records them.
+const (
+	Sale        = "sale"
+	Procurement = "procurement"
+)
+
+// Options are the flags of the import command.
+type Options struct {
+	Table string
+	Side  string // Sale, Procurement, or empty if the user did not say
+
+	// These name the file's columns. Empty means to recognise the column, and
+	// "none" that there is none.
+	Auction, Bidder, Bid, N string
+
+	Plain, Append, Replace bool
+
+	Decimal byte // '.', ',', or 0 if the user did not say
+	File    tabular.Options
+}
+
+// Validate returns an error for options that make no sense whatever the files hold.
+func (o Options) Validate() error {
+	lower := strings.ToLower(o.Table)
+	switch {
+	case strings.TrimSpace(o.Table) == "":
+		return errors.New("--table needs a name")
+	case strings.HasPrefix(lower, "auctiondb_"), strings.HasPrefix(lower, "sqlite_"):
+		return errors.New("table names that start with auctiondb_ or sqlite_ are reserved; choose another --table")
+	case o.Side != "" && o.Side != Sale && o.Side != Procurement:
+		return fmt.Errorf("--side is sale (the highest bid wins) or procurement (the lowest wins), not %q", o.Side)
+	case o.Append && o.Replace:
+		return errors.New("choose one of --append and --replace")
+	case o.Plain && o.Side+o.Auction+o.Bidder+o.Bid+o.N != "":
+		return errors.New("a --plain table has no bids, so leave out --side, --auction, --bidder, --bid and --n")
+	}
+	return tabular.CheckEncoding(o.File.Encoding)
+}
+
+// A Result describes a finished import.
+type Result struct {
+	Rows     int
+	Auctions int      // 0 where there are no auction ids
+	Side     string   // empty for a plain table
+	Notes    []string // what was chosen, and what the user should know about the data
+}
+
+// Import loads the files at paths into one table. On an error the database is
+// as it was. The connection must not be in a transaction.
+func Import(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) (Result, error) {
+	if err := opts.Validate(); err != nil {
+		return Result{}, err
+	}
+	if len(paths) == 0 {
+		return Result{}, errors.New("no files to import")
+	}
+	// A sql.Tx would roll back in the background on cancellation, and the caller
+	// may be about to delete the file.
+	steady := context.WithoutCancel(ctx)
+	if _, err := conn.ExecContext(steady, `BEGIN IMMEDIATE`); err != nil {
+		return Result{}, err
+	}
+	result, err := run(ctx, conn, paths, opts)
+	if err == nil {
+		_, err = conn.ExecContext(steady, `COMMIT`)
+	}
+	if err != nil {
+		_, _ = conn.ExecContext(steady, `ROLLBACK`) // fails only if SQLite has rolled back already
+		return Result{}, err
+	}
+	return result, nil
+}
+
+func run(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) (Result, error) {
+	if _, err := schema.Migrate(ctx, conn); err != nil {
+		return Result{}, err
+	}
+	old, err := findTarget(ctx, conn, opts)
+	if err != nil {
+		return Result{}, err
+	}
+	s := newSurvey(opts)
+	for _, path := range paths {
+		if err := s.read(ctx, path); err != nil {
+			return Result{}, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	if err := s.settleTypes(); err != nil {
+		return Result{}, err
+	}
+	if old != nil {
+		if err := old.admit(ctx, conn, s); err != nil {
+			return Result{}, err
+		}
+	}
+	side, err := s.settleSide(old)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := write(ctx, conn, s, old, side); err != nil {
+		return Result{}, err
+	}
+	s.noteQuality()
+	return Result{Rows: len(s.hashes), Auctions: len(s.auctions), Side: side, Notes: s.notes}, nil
+}
+
+// Count writes a number of things, as in "1 bid" and "60,758 bids".
+func Count(n int, noun string) string {
+	digits := fmt.Sprint(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if n != 1 {
+		noun += "s"
+	}
+	return digits + " " + noun
+}

@@ -1,0 +1,100 @@
+package tabular
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// records cuts lines into cells by RFC 4180, and also takes a quote inside an
+// unquoted cell (12" pipe) and spaces around a quoted one. encoding/csv allows
+// the first only in a mode where an unclosed quote silently swallows later rows.
+type records struct {
+	lines     *lines
+	delimiter string
+	cells     []string
+}
+
+// next returns the next record that has a cell which is not blank.
+func (r *records) next() (Row, error) {
+	for {
+		line, err := r.lines.next()
+		if err != nil {
+			return Row{}, err
+		}
+		start := r.lines.number
+		if err := r.split(line); err != nil {
+			return Row{}, err
+		}
+		if !allBlank(r.cells) {
+			return Row{Line: start, Cells: r.cells}, nil
+		}
+	}
+}
+
+func allBlank(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(c string) bool { return c != "" })
+}
+
+func (r *records) split(rest string) error {
+	r.cells = r.cells[:0]
+	for {
+		cell, after, more := strings.Cut(rest, r.delimiter)
+		cell = strings.TrimSpace(cell)
+		if cell != "" && cell[0] == '"' {
+			opened := r.lines.number
+			var err error
+			if cell, rest, err = r.quoted(rest[strings.IndexByte(rest, '"')+1:]); err != nil {
+				return err
+			}
+			var stray string
+			if stray, after, more = strings.Cut(rest, r.delimiter); strings.TrimSpace(stray) != "" {
+				return fmt.Errorf("line %d, column %d: %q follows the closing quote; close the quote, or write a quote inside a cell as two",
+					opened, len(r.cells)+1, Shorten(stray))
+			}
+		}
+		r.cells = append(r.cells, cell)
+		if !more {
+			return nil
+		}
+		rest = after
+	}
+}
+
+// quoted reads from just after an opening quote to its closing one, over as
+// many lines as that takes, and returns the cell and the rest of the last line.
+func (r *records) quoted(text string) (cell, rest string, err error) {
+	opened := r.lines.number
+	var b strings.Builder
+	for {
+		before, after, found := strings.Cut(text, `"`)
+		closed := found && !strings.HasPrefix(after, `"`)
+		if closed && b.Len() == 0 {
+			return strings.TrimSpace(before), after, nil
+		}
+		b.WriteString(before)
+		switch {
+		case closed:
+			return strings.TrimSpace(b.String()), after, nil
+		case found:
+			b.WriteByte('"')
+			text = after[1:]
+		default:
+			b.WriteByte('\n')
+			if text, err = r.lines.next(); err == io.EOF || b.Len() > maxRecord {
+				return "", "", fmt.Errorf("line %d, column %d: a quote opens and never closes; close it or remove it", opened, len(r.cells)+1)
+			} else if err != nil {
+				return "", "", err
+			}
+		}
+	}
+}
+
+// Shorten cuts a cell's text to a length that fits in a message.
+func Shorten(text string) string {
+	if runes := []rune(text); len(runes) > 60 {
+		return string(runes[:57]) + "..."
+	}
+	return text
+}

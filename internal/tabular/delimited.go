@@ -174,6 +174,6 @@ func looksLikeHeader(cells, titles []string) bool {
 }
 
 func (d *delimited) ragged(row Row, other string, line, width int) error {
-	return fmt.Errorf("line %d has %d cells, but %s on line %d has %d: %q; quote cells that hold %q, delete titles and footnotes, or set --delimiter",
+	return fmt.Errorf("line %d has %d cell(s), but %s on line %d has %d: %q; quote cells that hold %q, delete titles and footnotes, or set --delimiter",
 		row.Line, len(row.Cells), other, line, width, Shorten(strings.Join(row.Cells, d.records.delimiter)), d.records.delimiter)
 }

@@ -1,0 +1,130 @@
+package gpv
+
+import (
+	"math"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
+	"github.com/auctiondb/auctiondb/core/internal/prepare"
+	"github.com/auctiondb/auctiondb/core/internal/record"
+)
+
+// group is one distribution of bids, and the competition behind it.
+//
+// It has two kinds of rank. A bidder's rank is among all who bid. A sample rank
+// is among the recorded bids, and differs only if those are the winning ones.
+type group struct {
+	prepare.Group
+	rivalry  equilibrium.Rivalry
+	winners  bool
+	reserve  *float64 // as in a sale; nil unless it binds
+	auctions float64
+
+	// The knots: the first one's stored rank, then each one's two ranks, which
+	// lie between those of the lowest and the highest bid.
+	start              float64
+	ranks, sampleRanks []float64
+}
+
+// layOut works out each group's rivalry and knots, and records participation.
+func (e *estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, error) {
+	if data.Tallies[len(data.Tallies)-1].N < 2 {
+		return nil, record.Unfitf(record.NotIdentified, "every auction has one bidder, and a bid with no rival reveals no value")
+	}
+	rates, err := e.participation(data.Tallies)
+	if err != nil {
+		return nil, err
+	}
+	groups := make([]*group, len(data.Groups))
+	var bidders, potential float64
+	var byCount []record.Stat
+	for i, t := range data.Tallies {
+		j := min(i, len(groups)-1) // uncertain rivals have one group for all counts
+		if groups[j] == nil {
+			groups[j] = &group{Group: data.Groups[j], winners: e.WinnersOnly}
+			groups[j].rivalry = equilibrium.Rivalry{Participation: rates[i], Theta: 1 - e.CRRA}
+			if e.Reserve != nil && (rates[i] < 1 || e.Rivals == Actual) {
+				groups[j].reserve = new(e.Side.Sign() * *e.Reserve)
+			}
+		}
+		auctions := t.Bids / (float64(t.N) * rates[i])
+		if e.WinnersOnly {
+			auctions = t.Bids / anyBid(t.N, rates[i])
+		}
+		groups[j].auctions += auctions
+		groups[j].rivalry.Counts = append(groups[j].rivalry.Counts, equilibrium.Count{N: t.N, Share: auctions})
+
+		rate := rates[i]
+		if e.Rivals == Actual && e.Reserve != nil {
+			if rate = e.Participation; rate == 0 {
+				rate = math.NaN()
+			}
+		}
+		bidders, potential = bidders+auctions*float64(t.N)*rate, potential+auctions*float64(t.N)
+		if e.Reserve != nil {
+			byCount = append(byCount, record.Stat{Name: "participation", N: t.N, Value: record.Number(rate)})
+		}
+	}
+	r.Estimates = append(append(r.Estimates, record.Stat{Name: "participation", Value: record.Number(bidders / potential)}), byCount...)
+	for _, g := range groups {
+		for i := range g.rivalry.Counts {
+			g.rivalry.Counts[i].Share /= g.auctions
+		}
+		g.placeKnots()
+	}
+	return groups, nil
+}
+
+// sampleRank converts a bidder's rank. Winning bids have the distribution of the
+// top bid, given that there is one.
+func (g *group) sampleRank(rank float64) float64 {
+	if !g.winners {
+		return rank
+	}
+	none := g.rivalry.Top(0)
+	return (g.rivalry.Top(rank) - none) / (1 - none)
+}
+
+// rank is the inverse of sampleRank.
+func (g *group) rank(sampleRank float64) float64 {
+	if !g.winners {
+		return sampleRank
+	}
+	return invert(g.sampleRank, sampleRank)
+}
+
+// stretch is the derivative of sampleRank.
+func (g *group) stretch(rank float64) float64 {
+	if !g.winners {
+		return 1
+	}
+	return g.rivalry.TopSlope(rank) / (1 - g.rivalry.Top(0))
+}
+
+func (g *group) placeKnots() {
+	margin := 1 / (min(max(g.Size(), 2), curve.MaxSize) + 1)
+	if g.winners || g.reserve != nil {
+		g.start = g.rank(margin)
+	}
+	first := g.sampleRank(g.start)
+	for _, share := range curve.Ranks(curve.Segments, g.Size()) {
+		at := g.sampleRank(g.start + (1-g.start)*share)
+		sampleRank := margin + (1-2*margin)*(at-first)/(1-first)
+		g.sampleRanks, g.ranks = append(g.sampleRanks, sampleRank), append(g.ranks, g.rank(sampleRank))
+	}
+}
+
+// offset is the logarithm of the slope of bids over sample ranks if values are
+// uniform: the shape that a spline shrinks towards. Bids flatten at a binding
+// reserve, and winning bids are sparse at the bottom.
+func (g *group) offset(sampleRank float64) float64 {
+	if !g.winners && g.reserve == nil {
+		return 0
+	}
+	rank := g.rank(sampleRank)
+	slope := 1 / g.stretch(rank)
+	if r := g.rivalry; r.Participation < 1 {
+		slope *= -math.Expm1(r.LogWin(0) - r.LogWin(rank) + math.Log(r.Beaten(0)/r.Beaten(rank)))
+	}
+	return math.Log(slope)
+}

@@ -1,0 +1,86 @@
+package gpv
+
+import (
+	"math"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/record"
+	"github.com/auctiondb/auctiondb/core/internal/smooth"
+)
+
+// population turns a method's curves into rising values and their density. It
+// also returns the share of ranks whose values had to be moved to make them rise.
+func (e *estimator) population(g *group, c curves) (p record.Population, moved float64) {
+	if c.markups == nil {
+		for k, rank := range g.ranks {
+			c.markups = append(c.markups, g.markup(rank, c.slopes[k]))
+		}
+	}
+	p = record.Population{
+		Counts: g.rivalry.Counts, Uncertain: e.Rivals == Uncertain, Participation: g.rivalry.Participation,
+		Binding: g.reserve != nil, Excluded: 1 - g.rivalry.Participation,
+		Size: g.Size(), Auctions: g.auctions, Start: g.start,
+		Bids: c.bids, Values: g.level(c.bids, c.markups),
+	}
+	if p.Binding && e.Rivals == Actual && e.Participation > 0 {
+		p.Excluded = 1 - e.Participation
+	}
+	for k, width := range widths(g.sampleRanks) {
+		if math.Abs(p.Values[k]-c.bids[k]-c.markups[k]) > 0.1*c.markups[k] {
+			moved += width
+		}
+		p.BidDensity = append(p.BidDensity, 1/(c.slopes[k]*g.stretch(g.ranks[k])))
+	}
+
+	if e.Density == PseudoDensity && p.Values[0] < p.Values[curve.Segments] {
+		p.ValueDensity = g.pseudoDensity(p.Values)
+		return p, moved
+	}
+	values := p.Values
+	if c.smoothBids != nil {
+		values = g.level(c.smoothBids, c.markups)
+	}
+	for k, slope := range curve.Slopes(g.ranks, values) {
+		// Where values were levelled, their density is large but finite.
+		p.ValueDensity = append(p.ValueDensity, min(1/slope, 1000*p.BidDensity[k]))
+	}
+	return p, moved
+}
+
+// level returns bids plus markups, made to rise with the bids.
+func (g *group) level(bids, markups []float64) []float64 {
+	values := make([]float64, len(bids))
+	for k := range values {
+		values[k] = bids[k] + markups[k]
+	}
+	rising := smooth.Isotonic(bids, values, widths(g.sampleRanks))
+	for k, bid := range bids {
+		values[k] = max(rising.At(bid), bid)
+		if k > 0 {
+			values[k] = max(values[k], values[k-1])
+		}
+	}
+	return values
+}
+
+// pseudoDensity is the kernel density of the estimated values. It reads them at
+// even ranks, which costs the same for any sample and also serves winning bids.
+func (g *group) pseudoDensity(values []float64) []float64 {
+	const points = 2048
+	ranks, fine := curve.Ranks(curve.Fine, g.Size()), curve.Refine(values)
+	sample := smooth.Empirical{X: make([]float64, points)}
+	for i := range sample.X {
+		sample.X[i] = curve.Locate(ranks, (float64(i)+0.5)/points).In(fine)
+	}
+	// The top values are the noisiest, so the spread is a robust one if that is less.
+	spread := sample.Deviation()
+	if robust := (sample.Quantile(0.75) - sample.Quantile(0.25)) / 1.349; robust > 0 {
+		spread = min(spread, robust)
+	}
+	bandwidth := max(smooth.TriweightScale*smooth.RuleOfThumb(spread, g.Size()), 1e-9*(values[curve.Segments]-values[0]))
+	density := make([]float64, len(values))
+	for k, value := range values {
+		density[k] = (1 - g.start) * smooth.KernelDensity(sample, value, bandwidth, values[0], values[curve.Segments])
+	}
+	return density
+}

@@ -1,0 +1,189 @@
+package bootstrap
+
+import (
+	"math"
+	"slices"
+
+	"github.com/auctiondb/auctiondb/core/internal/record"
+	"github.com/auctiondb/auctiondb/core/model"
+)
+
+var distributions = []string{"value", "bid"}
+
+// Collector gathers, from each draw, every number that a reader gives bounds for.
+type Collector struct {
+	scopes  []scope
+	index   *record.Index
+	series  []series
+	effects [][]moments
+}
+
+// scope is one count, or the pool, and the points at which the estimate has each
+// of record.BandShares.
+type scope struct {
+	n        int
+	names    []string     // of summary rows
+	ranks, x [2][]float64 // by distribution
+	reserves []float64
+}
+
+// moments are enough for a category's effects, which may be too many to keep.
+type moments struct{ count, sum, squares float64 }
+
+// Reading is what a Collector takes from one draw.
+type Reading struct {
+	numbers []float64
+	index   *record.Index
+}
+
+// NewCollector prepares for draws around a fit, for the pool and some counts.
+func NewCollector(m *model.Model, r *record.Record, counts []int, draws int) *Collector {
+	c := &Collector{index: r.Index}
+	for _, n := range append([]int{0}, counts...) {
+		s, q := scope{n: n}, &model.Query{N: n}
+		for _, row := range summary(m, n) {
+			tally := slices.ContainsFunc(r.Tallies, func(t record.Stat) bool { return t.Name == row.Name })
+			if !tally && row.Name != "reserve_edge" {
+				s.names = append(s.names, row.Name)
+			}
+		}
+		market, _ := m.Market(q) // no query here can be refused
+		for _, share := range record.BandShares {
+			s.reserves = append(s.reserves, market.Reserve(share))
+		}
+		for j, of := range distributions {
+			d, _ := m.Distribution(&model.Query{N: n, Of: of})
+			from, to := d.Identified()
+			for _, share := range record.BandShares {
+				rank := min(from+share*(to-from), to)
+				s.ranks[j], s.x[j] = append(s.ranks[j], rank), append(s.x[j], d.Quantile(rank))
+			}
+		}
+		c.scopes = append(c.scopes, s)
+	}
+	for _, estimate := range c.Read(m, r).numbers {
+		c.series = append(c.series, newSeries(estimate, draws))
+	}
+	if r.Index != nil {
+		for _, factor := range r.Index.Factors {
+			c.effects = append(c.effects, make([]moments, len(factor.Levels)))
+		}
+	}
+	return c
+}
+
+func summary(m *model.Model, n int) []model.Row {
+	rows, _ := m.Rows(&model.Query{N: n})
+	return rows
+}
+
+// Read takes the numbers of one draw, in the order in which Bands uses them. It
+// may run on many goroutines.
+func (c *Collector) Read(m *model.Model, r *record.Record) Reading {
+	numbers := make([]float64, 0, len(c.series))
+	for _, s := range c.scopes {
+		rows := summary(m, s.n)
+		for _, name := range s.names {
+			value := math.NaN()
+			if i := slices.IndexFunc(rows, func(row model.Row) bool { return row.Name == name }); i >= 0 {
+				value = rows[i].Value
+			}
+			numbers = append(numbers, value)
+		}
+		for j, of := range distributions {
+			d, _ := m.Distribution(&model.Query{N: s.n, Of: of})
+			from, to := d.Identified() // a draw's reserve may hide more values
+			for _, rank := range s.ranks[j] {
+				numbers = append(numbers, d.Quantile(min(max(rank, from), to)))
+			}
+			for _, read := range []func(float64) float64{d.CDF, d.PDF} {
+				for _, x := range s.x[j] {
+					numbers = append(numbers, read(x))
+				}
+			}
+		}
+		market, _ := m.Market(&model.Query{N: s.n})
+		start, size := len(numbers), len(s.reserves)
+		numbers = append(numbers, make([]float64, 2*size)...)
+		for k := range s.reserves {
+			outcome := market.Outcome(&s.reserves[k])
+			numbers[start+k], numbers[start+size+k] = outcome.Revenue, 1-outcome.SaleProbability
+		}
+	}
+	if r.Index != nil {
+		for _, slope := range r.Index.Slopes {
+			numbers = append(numbers, slope.Coefficient)
+		}
+	}
+	return Reading{numbers, r.Index}
+}
+
+// Add keeps one draw.
+func (c *Collector) Add(reading Reading) {
+	for i, x := range reading.numbers {
+		c.series[i].add(x)
+	}
+	for f, levels := range c.effects {
+		for level := range levels {
+			distance := float64(reading.index.Factors[f].Effects[level] - c.index.Factors[f].Effects[level])
+			if m := &levels[level]; !math.IsNaN(distance) {
+				m.count, m.sum, m.squares = m.count+1, m.sum+distance, m.squares+distance*distance
+			}
+		}
+	}
+}
+
+// Bands sums up the draws at a confidence level.
+func (c *Collector) Bands(level float64) *record.Bands {
+	bands := &record.Bands{Level: level}
+	rest, points := c.series, len(record.BandShares)
+	take := func(count int) (taken []series) {
+		taken, rest = rest[:count], rest[count:]
+		return taken
+	}
+	for _, s := range c.scopes {
+		for i, row := range take(len(s.names)) {
+			spread := row.spread(level)
+			bands.Intervals = append(bands.Intervals, record.Interval{
+				Name: s.names[i], N: s.n, SE: record.Number(spread.se),
+				Lower: record.Number(row.estimate + spread.lower), Upper: record.Number(row.estimate + spread.upper),
+			})
+		}
+		for _, of := range distributions {
+			curves := record.CurveBands{N: s.n, Of: of}
+			for _, to := range []*record.Band{&curves.X, &curves.CDF, &curves.PDF} {
+				*to, _ = band(take(points), level, false)
+			}
+			bands.Curves = append(bands.Curves, curves)
+		}
+		revenue := take(points)
+		bands.Revenue = append(bands.Revenue, revenueBands(s.n, revenue, take(points), level))
+	}
+	for j := range rest {
+		bands.SlopeErrors = append(bands.SlopeErrors, record.Number(rest[j].spread(level).se))
+		for k := range rest {
+			bands.SlopeCorrelations = append(bands.SlopeCorrelations, correlation(&rest[j], &rest[k]))
+		}
+	}
+	for _, levels := range c.effects {
+		errors := make(record.Floats, len(levels))
+		for level, m := range levels {
+			errors[level] = math.Sqrt(max(m.squares-m.sum*m.sum/m.count, 0) / (m.count - 1))
+		}
+		bands.EffectErrors = append(bands.EffectErrors, errors)
+	}
+	return bands
+}
+
+func revenueBands(n int, revenue, noSale []series, level float64) record.RevenueBands {
+	bands := record.RevenueBands{N: n}
+	var spreads []spread
+	bands.Revenue, spreads = band(revenue, level, true)
+	for k := range revenue {
+		other := noSale[k].spread(level)
+		bands.RevenueSE, bands.NoSaleSE = append(bands.RevenueSE, spreads[k].se), append(bands.NoSaleSE, other.se)
+		bands.NoSaleShift = append(bands.NoSaleShift, other.mean)
+		bands.Correlation = append(bands.Correlation, correlation(&revenue[k], &noSale[k]))
+	}
+	return bands
+}

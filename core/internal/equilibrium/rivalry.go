@@ -1,0 +1,92 @@
+// Package equilibrium is the theory of a symmetric first-price sale: bids from
+// values, and outcomes under a reserve. Procurement is a sale with every amount
+// negated. A rank is a place among the bidders who bid.
+package equilibrium
+
+import "math"
+
+// Count is a number of potential bidders, and its share of auctions.
+type Count struct {
+	N     int     `json:"n"`
+	Share float64 `json:"share"`
+}
+
+// Rivalry is the competition that a bidder faces.
+type Rivalry struct {
+	// Counts has one entry if bidders know how many they are.
+	Counts []Count
+	// Participation is the chance that a potential bidder bids at all.
+	Participation float64
+	// Theta is 1 less the coefficient of relative risk aversion.
+	Theta float64
+}
+
+// Known returns the same rivalry among exactly n bidders.
+func (r Rivalry) Known(n int) Rivalry {
+	r.Counts = []Count{{N: n, Share: 1}}
+	return r
+}
+
+// Beaten is the chance that one potential rival bids below a rank, or not at all.
+func (r Rivalry) Beaten(rank float64) float64 { return 1 - r.Participation + r.Participation*rank }
+
+// Top is the chance that no bid of an auction lies above a rank: Σ share z^n,
+// where z is Beaten.
+func (r Rivalry) Top(rank float64) float64 {
+	z, sum := r.Beaten(rank), 0.0
+	for _, c := range r.Counts {
+		sum += c.Share * power(z, c.N)
+	}
+	return sum
+}
+
+// TopSlope is the derivative of Top by rank.
+func (r Rivalry) TopSlope(rank float64) float64 {
+	return r.Participation * math.Exp(r.logChance(rank))
+}
+
+// sums returns Σ share n z^(n-fewest), and the same with each term times n-1.
+// The power of the fewest bidders is left out so that neither underflows.
+func (r Rivalry) sums(z float64) (fewest int, chance, rivals float64) {
+	fewest = r.Counts[0].N
+	for _, c := range r.Counts {
+		term := c.Share * float64(c.N) * power(z, c.N-fewest)
+		chance += term
+		rivals += term * float64(c.N-1)
+	}
+	return fewest, chance, rivals
+}
+
+// logChance is the logarithm of W = Σ share n z^(n-1), which is proportional to
+// the chance of winning: a bidder is n times as likely to be in an auction of n.
+func (r Rivalry) logChance(rank float64) float64 {
+	z := r.Beaten(rank)
+	fewest, chance, _ := r.sums(z)
+	if fewest == 1 {
+		return math.Log(chance)
+	}
+	return math.Log(chance) + float64(fewest-1)*math.Log(z)
+}
+
+// LogWin is the logarithm of W^(1/θ), the weight that a bidder puts on winning,
+// up to a constant.
+func (r Rivalry) LogWin(rank float64) float64 { return r.logChance(rank) / r.Theta }
+
+// Shade is θ W/W', so that value = bid + Shade × the slope of bids over ranks.
+// With a known count it is θ (τ + (1-p)/p) / (n-1).
+func (r Rivalry) Shade(rank float64) float64 {
+	z := r.Beaten(rank)
+	_, chance, rivals := r.sums(z)
+	return r.Theta * z * chance / rivals / r.Participation
+}
+
+func power(z float64, n int) float64 {
+	result := 1.0
+	for ; n > 0; n >>= 1 {
+		if n&1 == 1 {
+			result *= z
+		}
+		z *= z
+	}
+	return result
+}

@@ -1,0 +1,66 @@
+package equilibrium
+
+import (
+	"math"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+)
+
+// Strategy is who bids what: rising tables of values and bids over ranks from 0
+// to 1.
+type Strategy struct {
+	Rivalry             Rivalry
+	Ranks, Values, Bids []float64
+}
+
+// Solve finds the equilibrium bids b(v) = v - ∫ W(x) dx / W(v), where W is
+// LogWin's exponential and the integral starts at the lowest value. Between two
+// ranks it takes values as linear and W as a power of Beaten, which is exact for
+// uniform values.
+func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
+	bids := make([]float64, len(ranks))
+	bids[0] = values[0]
+	markup, logWin := 0.0, rivalry.LogWin(ranks[0])
+	for k := 1; k < len(ranks); k++ {
+		from, to := rivalry.Beaten(ranks[k-1]), rivalry.Beaten(ranks[k])
+		next := rivalry.LogWin(ranks[k])
+		fall, step := logWin-next, (to-from)/to
+		var mean float64 // of W over the step, as a share of W at its end
+		switch {
+		case from == 0:
+			mean = 1 / (1 + to/rivalry.Participation/rivalry.Shade(ranks[k]))
+		case step == 0:
+			mean = 1
+		default:
+			logRatio := math.Log1p(-step)
+			mean = -math.Expm1(fall+logRatio) / (step * (1 + fall/logRatio))
+		}
+		markup = markup*math.Exp(fall) + (values[k]-values[k-1])*mean
+		bids[k] = min(max(values[k]-markup, bids[k-1]), values[k])
+		logWin = next
+	}
+	return &Strategy{rivalry, ranks, values, bids}
+}
+
+// Bid returns the bid of a value under a reserve, which may be -Inf for the
+// strategy as it stands. It is NaN for a value that does not bid, or that lies
+// outside the tables.
+//
+// A reserve r at rank ρ adds (r - b(ρ)) W(ρ)/W(τ) to the bid at rank τ. This
+// needs no value from the top tail, where estimates are worst.
+func (s *Strategy) Bid(value, reserve float64) float64 {
+	if value < reserve || !curve.Covers(s.Values, value) {
+		return math.NaN()
+	}
+	place := curve.Locate(s.Values, value)
+	bid := place.In(s.Bids)
+	if reserve <= s.Bids[0] {
+		return bid
+	}
+	cut := curve.Locate(s.Values, reserve)
+	if cut == place {
+		return reserve
+	}
+	ratio := math.Exp(s.Rivalry.LogWin(cut.In(s.Ranks)) - s.Rivalry.LogWin(place.In(s.Ranks)))
+	return min(max(bid+(reserve-cut.In(s.Bids))*ratio, reserve), value)
+}

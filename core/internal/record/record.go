@@ -1,0 +1,117 @@
+// Package record is what a model stores: estimators write it, package model
+// reads it, and its JSON is the model format.
+//
+// Curves describe a sale at the mean of the covariate index. Procurement is
+// stored negated.
+package record
+
+import (
+	"fmt"
+
+	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
+)
+
+// The statuses of a model.
+const (
+	OK            = "ok"
+	TooFewBids    = "too_few_bids"
+	NotIdentified = "not_identified"
+)
+
+// Unfit is the error of data that cannot be fitted. It becomes a model's status.
+type Unfit struct{ Status, Message string }
+
+func (u *Unfit) Error() string { return u.Message }
+
+// Unfitf makes an Unfit.
+func Unfitf(status, format string, args ...any) error {
+	return &Unfit{status, fmt.Sprintf(format, args...)}
+}
+
+// Record is a whole model.
+type Record struct {
+	Kind, Status, Message string
+	Warnings              []string
+	Fit
+	// Draw marks a bootstrap draw, which is never stored. It reports a best
+	// reserve even at an edge, so that intervals can reach that edge.
+	Draw bool
+}
+
+// Warnf adds a warning.
+func (r *Record) Warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Fit is the private part of a model.
+type Fit struct {
+	Side auction.Side `json:"side,omitempty"`
+	CRRA float64      `json:"crra,omitempty"`
+	// Reserve and SellerValue are as the user gave them, not negated.
+	Reserve     *float64 `json:"reserve,omitempty"`
+	SellerValue *float64 `json:"seller_value,omitempty"`
+	// Family gives the values of a defined model, which has no populations.
+	Family      string       `json:"family,omitempty"`
+	Index       *Index       `json:"index,omitempty"`
+	Populations []Population `json:"populations,omitempty"`
+	// Tallies and Estimates are the summary rows that curves cannot give. Only
+	// estimates get intervals.
+	Tallies   []Stat `json:"tallies,omitempty"`
+	Estimates []Stat `json:"estimates,omitempty"`
+	Bands     *Bands `json:"bands,omitempty"`
+}
+
+// Stat is one summary row, for one count or, with N = 0, for all.
+type Stat struct {
+	Name  string `json:"name"`
+	N     int    `json:"n,omitempty"`
+	Value Number `json:"value"`
+}
+
+// Population is the bidders who share one distribution of bids.
+type Population struct {
+	// Counts rises, and has several entries if rivals are uncertain.
+	Counts        []equilibrium.Count `json:"counts"`
+	Uncertain     bool                `json:"uncertain,omitempty"`
+	Participation float64             `json:"participation"`
+	// Binding says that the reserve hides values, and Excluded is their share
+	// where it is known. Bids and values then both start at the reserve.
+	Binding  bool    `json:"binding,omitempty"`
+	Excluded float64 `json:"excluded,omitempty"`
+	// Size is the number of bids, and Auctions the number of auctions, those
+	// without a bid included. They weight the population in a pool.
+	Size     float64 `json:"size"`
+	Auctions float64 `json:"auctions"`
+	// The knots lie at ranks Start + (1 - Start) × curve.Ranks(Segments, Size).
+	Start        float64  `json:"start,omitempty"`
+	Bids         Rising   `json:"bids"`
+	Values       Rising   `json:"values"`
+	BidDensity   Positive `json:"bid_density"`
+	ValueDensity Positive `json:"value_density"`
+}
+
+// Index is how covariates move bids and values: by the sum of their terms if
+// Linear, and otherwise by a factor of its exponential.
+type Index struct {
+	Linear  bool     `json:"linear,omitempty"`
+	Slopes  []Slope  `json:"slopes,omitempty"`
+	Factors []Factor `json:"factors,omitempty"`
+}
+
+// Slope is the term Coefficient × (x - Centre). A local fit has a Window: x may
+// be left out, and has no answer farther than that from Centre.
+type Slope struct {
+	Name        string  `json:"name"`
+	Coefficient float64 `json:"coefficient"`
+	Centre      float64 `json:"centre"`
+	Window      float64 `json:"window,omitempty"`
+}
+
+// Factor is a term for each of some levels, which are sorted. The effect of a
+// level with no fitted bid is NaN.
+type Factor struct {
+	Name    string   `json:"name"`
+	Levels  []string `json:"levels"`
+	Effects []Number `json:"effects"`
+}

@@ -1,0 +1,89 @@
+package model
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+)
+
+var errNoCount = errors.New("this needs the number of bidders; add 'n', <a count>")
+
+// place checks a query for one bidder, who needs a count and all covariates.
+func (m *Model) place(q *Query) (frame, error) {
+	if !m.ok() {
+		return frame{scale: math.NaN()}, nil
+	}
+	if q.N == 0 {
+		return frame{}, errNoCount
+	}
+	if err := checkCount(q.N); err != nil {
+		return frame{}, err
+	}
+	return m.frame(q.Covariates, true)
+}
+
+// Value returns the value behind a bid, or the cost in procurement. It is NaN
+// outside the fitted range of bids, and for a count that the fit never saw.
+func (m *Model) Value(bid float64, q *Query) (float64, error) {
+	f, err := m.place(q)
+	if err != nil || !f.known() {
+		return math.NaN(), err
+	}
+	p, x := m.observed(q.N), f.in(bid)
+	if p == nil || x < p.lowest || !curve.Covers(p.strategy.Bids, x) {
+		return math.NaN(), nil
+	}
+	value := f.out(p.guide().Locate(x).In(p.strategy.Values))
+	if (value < bid) == (f.scale > 0) { // only by rounding
+		return bid, nil
+	}
+	return value, nil
+}
+
+// Bid returns the equilibrium bid of a value, also under another reserve or for
+// a count that the fit never saw. It is NaN if that value does not bid, lies
+// outside the fitted values, or faces a reserve whose effect the data do not show.
+func (m *Model) Bid(value float64, q *Query) (float64, error) {
+	f, err := m.place(q)
+	if err != nil || !f.known() {
+		return math.NaN(), err
+	}
+	return m.bid(value, q, f), nil
+}
+
+func (m *Model) bid(value float64, q *Query, f frame) float64 {
+	x, reserve := f.in(value), math.Inf(-1)
+	if q.Reserve != nil {
+		m, reserve = m.widest(), f.in(*q.Reserve)
+	}
+	p := m.predicted(q.N)
+	bid := p.strategy.Bid(x, reserve)
+	unseen := p.values.Floor > 0 && math.IsNaN(p.values.CDF(x))
+	if math.IsNaN(bid) || unseen || q.Reserve != nil && !p.identifies(reserve) {
+		return math.NaN()
+	}
+	if q.N == 1 && !p.uncertain { // with no rival, the reserve is enough
+		if given := cmp.Or(q.Reserve, m.record.Reserve); given != nil {
+			return *given
+		}
+		return math.NaN()
+	}
+	return f.out(bid)
+}
+
+// identifies reports whether the data show what a reserve would do. They do not
+// if it is laxer than a binding one.
+func (p *population) identifies(reserve float64) bool {
+	return !p.binding || reserve >= p.values.X[0]-curve.Slack(p.values.X)
+}
+
+// widest returns the model that covers the most values: a defined model knows
+// those below its own reserve.
+func (m *Model) widest() *Model {
+	if m.open != nil {
+		return m.open
+	}
+	return m
+}

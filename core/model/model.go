@@ -1,0 +1,154 @@
+// Package model is what every estimator returns, and the readers of it.
+//
+// A model is a set of curves over ranks: for each number of bidders, the bid and
+// the value at each rank. Readers know no estimator. They return an error for
+// something that this kind of model never has, and NaN where this fit has no
+// answer, which is everywhere if its status is not OK.
+//
+// A Model is safe for concurrent use.
+package model
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/family"
+	"github.com/auctiondb/auctiondb/core/internal/record"
+)
+
+// The statuses of a model.
+const (
+	OK            = record.OK
+	TooFewBids    = record.TooFewBids
+	NotIdentified = record.NotIdentified
+)
+
+// Model is a fitted or defined model of an auction.
+type Model struct {
+	record *record.Record
+	text   string
+
+	populations []*population
+	byCount     []*population // by n; nil for a count that the fit never saw
+	pooled      func() *population
+	index       index
+
+	// A defined model has a family instead of populations. If it has a reserve,
+	// open is the same model without one.
+	family *family.Family
+	open   *Model
+	grid   func() *curve.Distribution
+
+	solved    memo[*population]
+	books     memo[*book]
+	summaries memo[[]Row]
+}
+
+// Parse reads a model from its JSON.
+func Parse(text string) (*Model, error) {
+	r, err := record.Decode(text)
+	if err != nil {
+		return nil, err
+	}
+	m, err := FromRecord(r)
+	if err == nil {
+		m.text = text
+	}
+	return m, err
+}
+
+// FromRecord is for the estimators of this module. Its result has no JSON.
+func FromRecord(r *record.Record) (*Model, error) {
+	m := &Model{record: r}
+	if r.Status != OK {
+		return m, nil
+	}
+	if r.Family != "" {
+		return m, m.initDefined()
+	}
+	m.index = newIndex(r.Index)
+	for i := range r.Populations {
+		p := newPopulation(&r.Populations[i], &r.Fit)
+		m.populations = append(m.populations, p)
+		for _, count := range r.Populations[i].Counts {
+			m.byCount = append(m.byCount, make([]*population, max(count.N+1-len(m.byCount), 0))...)
+			m.byCount[count.N] = p
+		}
+	}
+	m.pooled = sync.OnceValue(m.pool)
+	return m, nil
+}
+
+// String returns the model's JSON, which Parse reads back to an equal model.
+func (m *Model) String() string { return m.text }
+
+// Kind names what made the model, such as "gpv" or "defined".
+func (m *Model) Kind() string { return m.record.Kind }
+
+// Status is OK, TooFewBids or NotIdentified.
+func (m *Model) Status() string { return m.record.Status }
+
+// Message says what the model is, or why its status is not OK.
+func (m *Model) Message() string { return m.record.Message }
+
+// Warnings counts and explains what was skipped or looks wrong.
+func (m *Model) Warnings() []string { return slices.Clone(m.record.Warnings) }
+
+// Side says which bid wins.
+func (m *Model) Side() auction.Side { return m.record.Side }
+
+func (m *Model) ok() bool { return m.family != nil || m.populations != nil }
+
+// Query picks what a reader reads. The zero value pools all counts, at the mean
+// of the covariate index. A reader ignores fields that do not apply to it.
+type Query struct {
+	// N is the number of bidders, or 0 for all.
+	N int
+	// Of picks the distribution: "value", which is the default, or "bid".
+	Of string
+	// Covariates are all of the model's, in any order, or none.
+	Covariates []Covariate
+	// Reserve, if not nil, replaces the model's.
+	Reserve *float64
+	// SellerValue, if not nil, replaces the model's.
+	SellerValue *float64
+}
+
+// Covariate is the Number of a covariate named "x.NAME", or the Level of one
+// named "i.NAME".
+type Covariate struct {
+	Name   string
+	Number float64
+	Level  string
+}
+
+func checkCount(n int) error {
+	if n < 0 || n > auction.MaxBidders {
+		return fmt.Errorf("n is %d; give the number of bidders, from 1 to %d", n, auction.MaxBidders)
+	}
+	return nil
+}
+
+// memo keeps what has been worked out for each number of bidders.
+type memo[T any] struct {
+	lock    sync.Mutex
+	entries map[int]T
+}
+
+func (m *memo[T]) get(n int, compute func() T) T {
+	const most = 128
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	entry, known := m.entries[n]
+	if !known {
+		if m.entries == nil || len(m.entries) == most {
+			m.entries = map[int]T{}
+		}
+		entry = compute()
+		m.entries[n] = entry
+	}
+	return entry
+}

@@ -1,0 +1,167 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
+	"github.com/auctiondb/auctiondb/core/internal/record"
+)
+
+// population is bidders who share one strategy, as in a sale at the centre of
+// the index. A pool of populations has distributions but no strategy.
+type population struct {
+	strategy     *equilibrium.Strategy
+	values, bids *curve.Distribution
+	guide        func() *curve.Guide          // to the strategy's bids
+	outcomes     func() *equilibrium.Outcomes // among its own counts
+	// lowest is the lowest bid that the data identify, less rounding.
+	lowest float64
+
+	participation  float64
+	uncertain      bool
+	binding        bool    // a reserve hides values
+	size, auctions float64 // weights in a pool
+}
+
+func newPopulation(p *record.Population, fit *record.Fit) *population {
+	ranks := curve.Ranks(curve.Fine, p.Size)
+	bids, values := curve.Refine(p.Bids), curve.Refine(p.Values)
+	bidDensity, valueDensity := curve.RefinePositive(p.BidDensity), curve.RefinePositive(p.ValueDensity)
+	for k := range ranks {
+		ranks[k] = p.Start + (1-p.Start)*ranks[k]
+		values[k] = max(values[k], bids[k]) // rounding aside, it is already
+	}
+	ranks[curve.Fine] = 1
+	var floor float64
+	if p.Start > 0 {
+		var lowest float64
+		if p.Binding {
+			lowest = min(fit.Side.Sign()**fit.Reserve, bids[0])
+		} else {
+			lowest, floor = extrapolate(ranks, bids), p.Start
+		}
+		ranks, bids, values = slices.Insert(ranks, 0, 0), slices.Insert(bids, 0, lowest), slices.Insert(values, 0, lowest)
+		bidDensity, valueDensity = slices.Insert(bidDensity, 0, bidDensity[0]), slices.Insert(valueDensity, 0, valueDensity[0])
+	}
+
+	rivalry := equilibrium.Rivalry{Counts: p.Counts, Participation: p.Participation, Theta: 1 - fit.CRRA}
+	floats.Scale(1-p.Excluded, valueDensity)
+	result := withStrategy(&equilibrium.Strategy{Rivalry: rivalry, Ranks: ranks, Values: values, Bids: bids}, floor)
+	result.bids.Density = bidDensity
+	result.values = &curve.Distribution{Ranks: amongAll(ranks, p.Excluded), X: values, Density: valueDensity, Floor: floor}
+	result.uncertain, result.binding, result.size, result.auctions = p.Uncertain, p.Binding, p.Size, p.Auctions
+	return result
+}
+
+// withStrategy starts a population whose bids are identified from rank floor up.
+func withStrategy(s *equilibrium.Strategy, floor float64) *population {
+	return &population{
+		strategy:      s,
+		bids:          &curve.Distribution{Ranks: s.Ranks, X: s.Bids, Floor: floor},
+		guide:         sync.OnceValue(func() *curve.Guide { return curve.NewGuide(s.Bids) }),
+		outcomes:      sync.OnceValue(func() *equilibrium.Outcomes { return s.Outcomes(s.Rivalry) }),
+		lowest:        curve.Locate(s.Ranks, floor).In(s.Bids) - curve.Slack(s.Bids),
+		participation: s.Rivalry.Participation,
+	}
+}
+
+// extrapolate continues bids in a straight line to rank 0, where bid and value
+// meet, but not past zero. Winning bids say nothing of the lowest ranks.
+func extrapolate(ranks, bids []float64) float64 {
+	reach := min(ranks[0]+max(ranks[0], 0.1), (ranks[0]+1)/2)
+	lowest := bids[0] - ranks[0]*(curve.Locate(ranks, reach).In(bids)-bids[0])/(reach-ranks[0])
+	if bids[0] >= 0 {
+		return max(lowest, 0)
+	}
+	return lowest
+}
+
+// amongAll turns ranks among those who bid into ranks among all values.
+func amongAll(ranks []float64, excluded float64) []float64 {
+	all := make([]float64, len(ranks))
+	for k, rank := range ranks {
+		all[k] = excluded + (1-excluded)*rank
+	}
+	all[len(all)-1] = 1
+	return all
+}
+
+// pool mixes the populations, with each bid counting once.
+func (m *Model) pool() *population {
+	if len(m.populations) == 1 {
+		return m.populations[0]
+	}
+	pool := &population{}
+	var values, bids []*curve.Distribution
+	var shares []float64
+	for _, p := range m.populations {
+		values, bids, shares = append(values, p.values), append(bids, p.bids), append(shares, p.size)
+		pool.size += p.size
+		pool.participation += p.size * p.participation
+		pool.binding = pool.binding || p.binding
+	}
+	floats.Scale(1/pool.size, shares)
+	pool.participation /= pool.size
+	pool.values, pool.bids = curve.Mix(values, shares), curve.Mix(bids, shares)
+	return pool
+}
+
+// observed returns the population of n bidders, the pool for n = 0, and nil for
+// a count that the fit never saw. A defined model has every count from 2 up.
+func (m *Model) observed(n int) *population {
+	switch {
+	case n < len(m.byCount) && m.byCount[n] != nil:
+		return m.byCount[n]
+	case m.family != nil && n > 1:
+		return m.predicted(n)
+	case m.family == nil && n == 0:
+		return m.pooled()
+	}
+	return nil
+}
+
+// predicted is observed for any n from 1 up. For a count that the fit never saw,
+// it solves for the equilibrium among bidders with the pooled values. Bidders
+// who are uncertain of the count bid the same whatever it is.
+func (m *Model) predicted(n int) *population {
+	if n < len(m.byCount) && m.byCount[n] != nil {
+		return m.byCount[n]
+	}
+	if m.family == nil && m.populations[0].uncertain {
+		return m.populations[0]
+	}
+	return m.solved.get(n, func() *population {
+		if m.family != nil {
+			return m.solve(n, &population{values: m.grid(), participation: 1 - m.grid().Ranks[0], size: math.Inf(1)})
+		}
+		return m.solve(n, m.pooled())
+	})
+}
+
+func (m *Model) solve(n int, from *population) *population {
+	excluded := from.values.Ranks[0]
+	ranks := make([]float64, len(from.values.Ranks))
+	for k, rank := range from.values.Ranks {
+		ranks[k] = (rank - excluded) / (1 - excluded)
+	}
+	rivalry := equilibrium.Rivalry{Participation: from.participation, Theta: 1 - m.record.CRRA}.Known(n)
+	s := equilibrium.Solve(rivalry, ranks, from.values.X)
+	p := withStrategy(s, from.values.Floor)
+	p.values, p.binding, p.size = from.values, from.binding, from.size
+	// Bids have the slope (value - bid) / Shade over ranks.
+	p.bids.Density = make([]float64, len(ranks))
+	for k, rank := range ranks {
+		p.bids.Density[k] = rivalry.Shade(rank) / (s.Values[k] - s.Bids[k])
+	}
+	for k := len(ranks) - 2; k >= 0; k-- {
+		if density := p.bids.Density[k]; math.IsNaN(density) || math.IsInf(density, 0) {
+			p.bids.Density[k] = p.bids.Density[k+1]
+		}
+	}
+	return p
+}

@@ -1,0 +1,78 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// MaxSimulatedRows bounds auctions times bidders in a simulation.
+const MaxSimulatedRows = 1_000_000_000
+
+// Simulation is auctions drawn from a model. It holds no rows: each depends only
+// on the seed, the count and its own place, so a longer simulation starts with a
+// shorter one, and another reserve meets the same bidders.
+type Simulation struct {
+	// Auctions is 0 if the model has no answer for the query.
+	Auctions int
+
+	model  *Model
+	query  Query
+	values Distribution
+	frame  frame
+	key    uint64
+}
+
+// Simulate draws auctions of q.N bidders. Without covariates they are at the
+// centre of the index.
+func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error) {
+	if q.N == 0 {
+		return nil, errNoCount
+	}
+	if err := checkCount(q.N); err != nil {
+		return nil, err
+	}
+	if auctions < 0 || auctions > MaxSimulatedRows/q.N {
+		return nil, fmt.Errorf("cannot simulate %d auctions of %d; give from 0 to %d rows in all", auctions, q.N, MaxSimulatedRows)
+	}
+	if !m.ok() {
+		return &Simulation{}, nil
+	}
+	f, err := m.frame(q.Covariates, false)
+	if err != nil || !f.known() {
+		return &Simulation{}, err
+	}
+	s := &Simulation{Auctions: auctions, model: m, frame: f, query: Query{N: q.N}, key: mix(mix(uint64(seed)) + uint64(q.N))}
+	p := m.predicted(q.N)
+	if s.values = (Distribution{p.values, f}); m.family != nil {
+		s.values = Distribution{m.family, frame{scale: 1}}
+	}
+	if q.Reserve != nil {
+		if s.query.Reserve = new(*q.Reserve); !p.identifies(f.in(*q.Reserve)) {
+			return nil, fmt.Errorf("the data show no bidders beyond the fitted reserve of %g; choose a stricter 'reserve'", *m.record.Reserve)
+		}
+	}
+	if q.N == 1 && q.Reserve == nil && m.record.Reserve == nil && !p.uncertain {
+		return nil, errors.New("a lone bidder has no bid without a reserve; give n of 2 or more, or add 'reserve'")
+	}
+	return s, nil
+}
+
+// Bidder returns the value and the bid of one bidder, both counted from 0. The
+// bid is NaN if she stays out. The value is NaN if a fit does not identify it.
+func (s *Simulation) Bidder(auction, bidder int) (value, bid float64) {
+	const golden = 0x9e3779b97f4a7c15
+	bits := mix(s.key + golden*uint64(auction*s.query.N+bidder+1))
+	value = s.values.Quantile((float64(bits>>12) + 0.5) / (1 << 52))
+	if math.IsNaN(value) {
+		return value, value
+	}
+	return value, s.model.bid(value, &s.query, s.frame)
+}
+
+// mix is the output function of the SplitMix64 generator.
+func mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,209 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/order"
+	"github.com/auctiondb/auctiondb/core/internal/record"
+)
+
+// Row is one number of the summary, for N bidders or, if that is 0, for all. SE
+// and the interval are NaN without a bootstrap, for counts of things, and for
+// covariates or a seller value other than the fit's.
+type Row struct {
+	Name                    string
+	N                       int
+	Value, SE, Lower, Upper float64
+}
+
+// Summary returns the pooled rows and then those of each count, or only those of
+// q.N. A model that is not OK has only counts of bids.
+func (m *Model) Summary(q *Query) ([]Row, error) {
+	rows, err := m.Rows(q)
+	if err != nil || q.N > 0 {
+		return rows, err
+	}
+	for n, p := range m.byCount {
+		switch own := *q; {
+		case p != nil && p.uncertain:
+			rows = append(rows, stored(m.record.Tallies, n)...)
+		case p != nil:
+			own.N = n
+			more, _ := m.rows(&own) // the query was just accepted
+			rows = append(rows, more...)
+		}
+	}
+	return rows, nil
+}
+
+// Rows returns the summary's rows for q.N alone: the pooled ones if it is 0.
+func (m *Model) Rows(q *Query) ([]Row, error) {
+	rows, err := m.rows(q)
+	return slices.Clone(rows), err
+}
+
+// Stat returns the value of one row of the summary.
+func (m *Model) Stat(name string, q *Query) (float64, error) {
+	rows, err := m.rows(q)
+	if err != nil || !m.ok() {
+		return math.NaN(), err
+	}
+	var names []string
+	for _, row := range rows {
+		if row.Name == name {
+			return row.Value, nil
+		}
+	}
+	offered := rows
+	if m.family == nil {
+		offered, _ = m.Summary(&Query{SellerValue: q.SellerValue})
+	}
+	for _, row := range offered {
+		if row.Name == name && row.N > 0 && q.N > 0 { // for other counts
+			return math.NaN(), nil
+		}
+		if row.Name == name && q.N > 0 {
+			return 0, fmt.Errorf("'%s' is the same for every count; leave 'n' out", name)
+		}
+		if !slices.Contains(names, row.Name) {
+			names = append(names, row.Name)
+		}
+	}
+	if _, err := m.Best(q); err != nil && slices.Contains(optimumRows, name) {
+		return 0, err
+	}
+	if m.family != nil && q.N == 0 && (name == "median_shading" || name == "revenue" || name == "revenue_gain") {
+		return 0, errNoCount
+	}
+	return 0, fmt.Errorf("this %s model has no '%s'; it offers %s", m.Kind(), name, quoted(names))
+}
+
+var optimumRows = []string{"optimal_reserve", "exclusion", "revenue_gain", "reserve_edge"}
+
+// rows is Rows without the copy.
+func (m *Model) rows(q *Query) ([]Row, error) {
+	if !m.ok() {
+		return stored(m.record.Tallies, q.N), nil
+	}
+	if err := checkCount(q.N); err != nil {
+		return nil, err
+	}
+	f, err := m.frame(q.Covariates, false)
+	if err != nil {
+		return nil, err
+	}
+	own := &Query{N: q.N, Covariates: q.Covariates, SellerValue: q.SellerValue}
+	if len(q.Covariates) > 0 || q.SellerValue != nil {
+		return m.compute(own, f), nil
+	}
+	return m.summaries.get(q.N, func() []Row { return m.withIntervals(m.compute(own, f)) }), nil
+}
+
+func newRow(name string, n int, value float64) Row {
+	return Row{name, n, value, math.NaN(), math.NaN(), math.NaN()}
+}
+
+func stored(stats []record.Stat, n int) []Row {
+	var rows []Row
+	for _, stat := range stats {
+		if stat.N == n {
+			rows = append(rows, newRow(stat.Name, n, float64(stat.Value)))
+		}
+	}
+	return rows
+}
+
+func (m *Model) compute(q *Query, f frame) []Row {
+	rows := stored(m.record.Tallies, q.N)
+	if m.family == nil && m.observed(q.N) == nil {
+		return rows
+	}
+	add := func(name string, value float64) { rows = append(rows, newRow(name, q.N, value)) }
+	values, _ := m.Distribution(q)
+	add("mean_value", values.Mean())
+	add("median_value", values.Quantile(0.5))
+	market, err := m.Market(q)
+	counted := err == nil // only a defined model without a count is not
+	if counted {
+		add("median_shading", m.medianShading(q.N, f))
+		add("revenue", market.Outcome(nil).Revenue)
+	}
+	if best, err := m.Best(q); err == nil {
+		add("optimal_reserve", best.Reserve)
+		add("exclusion", best.Exclusion)
+		if counted {
+			add("revenue_gain", best.Gain)
+		}
+		if add("reserve_edge", float64(best.Edge)); !f.known() {
+			rows[len(rows)-1].Value = math.NaN()
+		}
+	}
+	return append(rows, stored(m.record.Estimates, q.N)...)
+}
+
+func (m *Model) withIntervals(rows []Row) []Row {
+	if m.record.Bands == nil {
+		return rows
+	}
+	for i := range rows {
+		row, n := &rows[i], rows[i].N
+		if p := m.observed(n); len(m.populations) == 1 && p != nil && !p.uncertain {
+			n = 0
+		}
+		for _, interval := range m.record.Bands.Intervals {
+			if interval.Name == row.Name && interval.N == n {
+				row.SE, row.Lower, row.Upper = float64(interval.SE), float64(interval.Lower), float64(interval.Upper)
+				if !math.IsNaN(row.Value) { // storing the curves rounded the estimate
+					row.Lower, row.Upper = min(row.Lower, row.Value), max(row.Upper, row.Value)
+				}
+			}
+		}
+	}
+	return rows
+}
+
+// medianShading is the median over bids of the distance from bid to value, as a
+// share of the larger. It is NaN if that is not positive for a tenth of them.
+func (m *Model) medianShading(n int, f frame) float64 {
+	const points = 201
+	populations := m.populations
+	if n > 0 {
+		populations = []*population{m.observed(n)}
+	}
+	if populations[0] == nil || !f.known() {
+		return math.NaN()
+	}
+	var total, lost float64
+	shadings := make([]order.Pair, 0, points*len(populations))
+	for _, p := range populations {
+		weight := 1.0
+		if n == 0 {
+			weight = p.size
+		}
+		var place curve.Place
+		for i := range points {
+			place = place.Advance(p.strategy.Ranks, (float64(i)+0.5)/points)
+			bid, value := f.out(place.In(p.strategy.Bids)), f.out(place.In(p.strategy.Values))
+			if shading := math.Abs(value-bid) / max(value, bid); shading >= 0 && !math.IsInf(shading, 0) && max(value, bid) > 0 {
+				shadings = append(shadings, order.Pair{shading, weight})
+				total += weight
+			} else {
+				lost += weight
+			}
+		}
+	}
+	if lost > total/9 {
+		return math.NaN()
+	}
+	order.Pairs(shadings, nil)
+	middles, sorted := make([]float64, len(shadings)), make([]float64, len(shadings))
+	var before float64
+	for i, pair := range shadings {
+		middles[i], sorted[i] = before+pair[1]/2, pair[0]
+		before += pair[1]
+	}
+	return curve.Locate(middles, total/2).In(sorted)
+}

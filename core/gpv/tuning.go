@@ -93,7 +93,11 @@ func borrowed(own int, groups []*group, alone []tuning) []float64 {
 	return sum
 }
 
-var DrawScale, DrawShare = 0.02, 0.3
+// A draw's penalty is at most drawShare of the fit's, and at most drawPerBid for
+// each bid, which smooths over about one spline interval. The fit's own penalty
+// can be huge where a simple shape happens to suit the sample, and draws under it
+// would all share that shape's bias.
+const drawShare, drawPerBid = 0.3, 0.05
 
 // forDraw smooths less than the fit did.
 func (t tuning) forDraw(g *group) tuning {
@@ -101,7 +105,7 @@ func (t tuning) forDraw(g *group) tuning {
 		t.method = Spline
 	}
 	t.spline.Offset, t.spline.Start = g.offset, t.fitted.Coefficients
-	t.spline.Penalty = min(DrawShare*t.fitted.Penalty, DrawScale*g.Size())
+	t.spline.Penalty = min(drawShare*t.fitted.Penalty, drawPerBid*g.Size())
 	t.fitted = nil
 	return t
 }

@@ -11,11 +11,13 @@ import (
 
 // A fit is searched for its best reserve only where it has data: up to the
 // reserve that screens out maxScreened of today's bidders, or that leaves
-// minBidsLeft bids. One that screens out under minBidsScreened is at the edge.
+// minBidsLeft bids. One that screens out under minBidsScreened is at the edge, and
+// so is one within bindingMargin of a binding reserve, where values are least sure.
 const (
 	maxScreened     = 0.95
 	minBidsLeft     = 10
 	minBidsScreened = 2
+	bindingMargin   = 0.02
 )
 
 // book holds the outcomes of every reserve for one mix of counts, in stored
@@ -125,7 +127,7 @@ func (b *book) search(sellerValue float64) *optimum {
 	switch {
 	case values.X[best] == values.X[last] && best > first || sellerValue >= values.X[last]:
 		result.reserve, result.edge = values.X[last], StrictEdge
-	case best == first || screened(best) < minBidsScreened/size:
+	case best == first || screened(best) < minBidsScreened/size || b.bidders.binding && screened(best) < bindingMargin:
 		if result.reserve = values.X[first]; !exact {
 			result.edge = LaxEdge
 		}

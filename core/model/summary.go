@@ -61,16 +61,17 @@ func (m *Model) Stat(name string, q *Query) (float64, error) {
 	if m.family == nil {
 		offered, _ = m.Summary(&Query{SellerValue: q.SellerValue})
 	}
+	var byCount bool
 	for _, row := range offered {
-		if row.Name == name && row.N > 0 && q.N > 0 { // for other counts
-			return math.NaN(), nil
-		}
-		if row.Name == name && q.N > 0 {
-			return 0, fmt.Errorf("'%s' is the same for every count; leave 'n' out", name)
-		}
-		if !slices.Contains(names, row.Name) {
+		if byCount = byCount || row.Name == name && row.N > 0; !slices.Contains(names, row.Name) {
 			names = append(names, row.Name)
 		}
+	}
+	if slices.Contains(names, name) {
+		if byCount || m.observed(q.N) == nil { // but not for this count
+			return math.NaN(), nil
+		}
+		return 0, fmt.Errorf("'%s' is for all counts together; leave 'n' out", name)
 	}
 	if _, err := m.Best(q); err != nil && slices.Contains(optimumRows, name) {
 		return 0, err

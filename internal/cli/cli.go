@@ -45,6 +45,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		a.demoCommand(),
 		a.importCommand(),
 		a.queryCommand(),
 		a.functionsCommand(),

@@ -25,7 +25,7 @@ func (a *app) functionsCommand() *cobra.Command {
 			var all []function
 			err := a.withDatabase(ctx, memory, func(db *database) error {
 				return db.SelectContext(ctx, &all,
-					`SELECT name, kind, signature, description, example FROM auctiondb_functions ORDER BY name`)
+					`SELECT name, kind, signature, description, example FROM auctiondb_functions`)
 			})
 			switch {
 			case err != nil:

@@ -1,24 +1,19 @@
 package importer
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
 // loadReal imports a public bid file from the folder AUCTIONDB_DATA.
 func loadReal(t *testing.T, name string, opts Options) (fixture, string) {
 	t.Helper()
-	dir := os.Getenv("AUCTIONDB_DATA")
-	if dir == "" && os.Getenv("CI") == "true" {
-		t.Fatal("CI must set AUCTIONDB_DATA to the folder of public bid files")
-	} else if dir == "" {
-		t.Skipf("set AUCTIONDB_DATA to a folder that holds %s", name)
-	}
+	path := testkit.DataFile(t, name)
 	f := newFixture(t)
 	opts.Table = "bids"
-	result, err := Import(t.Context(), f.conn, []string{filepath.Join(dir, name)}, opts)
+	result, err := Import(t.Context(), f.conn, []string{path}, opts)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -144,6 +144,11 @@ func (c *Collector) Bands(level float64) *record.Bands {
 	for _, s := range c.scopes {
 		for i, row := range take(len(s.names)) {
 			spread := row.spread(level)
+			if s.names[i] == "mean_value" {
+				// The mean leans on the highest bid, which a draw can only lower.
+				spread.upper = max(spread.upper, -spread.lower)
+				spread.lower = -spread.upper
+			}
 			bands.Intervals = append(bands.Intervals, record.Interval{
 				Name: s.names[i], N: s.n, SE: record.Number(spread.se),
 				Lower: record.Number(row.estimate + spread.lower), Upper: record.Number(row.estimate + spread.upper),

@@ -1,0 +1,77 @@
+package sqlfuncs_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+	"time"
+
+	"github.com/jmoiron/sqlx"
+)
+
+const scan = `SELECT sum(bid), sum(n) FROM bids`
+
+// bidTable holds bids of lognormal values, a quarter at each n from 2 to 5, with
+// the counts interleaved.
+func bidTable(b *testing.B, dsn string, rows int) *sqlx.DB {
+	db := open(b, dsn)
+	db.MustExec(`CREATE TABLE bids (auction INTEGER, bid REAL, n INTEGER)`)
+	db.MustExec(`INSERT INTO bids
+		SELECT 4 * auction + n, bid, n
+		FROM json_each('[2, 3, 4, 5]') AS counts, model_simulate(model_define('values', 'lognormal(0, 0.5)'), ? / 4 / counts.value, counts.value)
+		ORDER BY 1`, rows)
+	return db
+}
+
+// fastest runs queries in turn for as long as the benchmark asks, and returns the
+// shortest time of each, which is the least disturbed by other work.
+func fastest(b *testing.B, runs ...func()) []float64 {
+	best := make([]float64, len(runs))
+	for i := range best {
+		best[i] = math.Inf(1)
+	}
+	for b.Loop() {
+		for i, run := range runs {
+			start := time.Now()
+			run()
+			best[i] = min(best[i], time.Since(start).Seconds())
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	return best
+}
+
+func runner(b *testing.B, db *sqlx.DB, query string, args ...any) func() {
+	return func() {
+		if _, err := lines(db.Query(query, args...)); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+// BenchmarkMillionBids reports each query's time as a multiple of a plain scan.
+func BenchmarkMillionBids(b *testing.B) {
+	db := bidTable(b, ":memory:", 1_000_000)
+	db.MustExec(`SELECT model_save('m', gpv_fit(bid, n)) FROM bids`)
+	model := get[string](b, db, `SELECT model FROM auctiondb_models`)
+	for _, c := range []struct {
+		name, query string
+		args        []any
+	}{
+		{"fit", `SELECT gpv_fit(bid, n) FROM bids`, nil},
+		{"fit_with_auction", `SELECT gpv_fit(bid, n, 'auction', auction) FROM bids`, nil},
+		{"fit_with_covariates", `SELECT gpv_fit(bid, n, 'x.a', auction % 97, 'i.b', auction % 4999) FROM bids`, nil},
+		{"value_named", `SELECT sum(model_value('m', bid, n)) FROM bids`, nil},
+		{"value_default", `SELECT sum(gpv_value(bid, n)) FROM bids`, nil},
+		{"value_parameter", `SELECT sum(model_value(?, bid, n)) FROM bids`, []any{model}},
+		{"value_subquery", `SELECT sum(model_value((SELECT model FROM auctiondb_models), bid, n)) FROM bids`, nil},
+		{"fit_and_value", `SELECT sum(model_value((SELECT gpv_fit(bid, n) FROM bids), bid, n)) FROM bids`, nil},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			best := fastest(b, runner(b, db, scan), runner(b, db, c.query, c.args...))
+			b.ReportMetric(best[1]/best[0], "scans")
+			b.ReportMetric(1000*best[1], "ms")
+		})
+	}
+	b.Log(fmt.Sprint(len(model), " bytes in the model"))
+}

@@ -1,6 +1,7 @@
 package sqlfuncs
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/auctiondb/auctiondb/internal/bridge"
@@ -59,7 +60,8 @@ func (f *function) description() string {
 }
 
 func (f *function) bind(s *session) bridge.Function {
-	bound := bridge.Function{Name: f.name, Arity: bridge.Variadic, Flags: f.flags, Columns: f.columns}
+	bound := bridge.Function{Name: f.name, Arity: bridge.Variadic, Flags: f.flags, Columns: f.columns,
+		Along: slices.Index(f.required, "bid")}
 	switch {
 	case f.scalar != nil:
 		bound.Scalar = func(raw bridge.Call) (bridge.Value, error) {

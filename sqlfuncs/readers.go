@@ -13,7 +13,7 @@ func readers() []*function {
 	side.about = "For the fit of bids. The default is the side recorded at import, if there is one."
 	distribution := withCovariates(countParam, ofParam)
 	return []*function{{
-		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side), flags: bridge.Caches,
+		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side), flags: bridge.Caches | bridge.Lines,
 		about: "The value behind a bid, with no set-up.\n" +
 			"It uses the model saved as 'default', or else fits all of the table or view bids, and refits when the data change. " +
 			"It cannot see the query's FROM or WHERE.",
@@ -33,17 +33,20 @@ func readers() []*function {
 			if err != nil {
 				return bridge.Value{}, err
 			}
-			value, err := forBidder(m, c, 0, "@bid", (*model.Model).Value)
-			return finite(value), err
+			return s.value(m, c, 0)
 		},
 	}, {
-		name: "model_value", required: []string{"model", "bid", "n"}, params: withCovariates(), flags: bridge.Caches,
+		name: "model_value", required: []string{"model", "bid", "n"}, params: withCovariates(), flags: bridge.Caches | bridge.Lines,
 		about: "The value behind a bid; in procurement, the cost.\n" +
 			"It needs all of the model's covariates, and is NULL outside the fitted range of bids for that n.",
 		example: "SELECT model_value(gpv_fit(bid, n), 100, 3) FROM bids",
-		scalar: reads(func(m *model.Model, c *call) (float64, error) {
-			return forBidder(m, c, 1, "@bid", (*model.Model).Value)
-		}),
+		scalar: func(s *session, c *call) (bridge.Value, error) {
+			m, err := s.open(c)
+			if m == nil || err != nil {
+				return bridge.NullValue(), err
+			}
+			return s.value(m, c, 1)
+		},
 	}, {
 		name: "model_bid", required: []string{"model", "value", "n"}, params: withCovariates(reserveParam), flags: bridge.Caches,
 		about: "The equilibrium bid of a value, also under another reserve or for an n never observed.\n" +
@@ -91,6 +94,23 @@ func readers() []*function {
 			return m.Stat(label(c.Args[1]), &c.query)
 		}),
 	}}
+}
+
+// value reads the value behind the bid in the argument first. Once a model has
+// served enough rows to repay the copy, the bridge gets its line.
+func (s *session) value(m *model.Model, c *call, first int) (bridge.Value, error) {
+	const enough = 32
+	value, err := forBidder(m, c, first, "@bid", (*model.Model).Value)
+	if s.streak++; s.streakOf != m {
+		s.streak, s.streakOf = 0, m
+	}
+	if s.streak >= enough && c.WantsLine() && err == nil && !math.IsNaN(value) && len(c.query.Covariates) == 0 {
+		if bids, values := m.ValueTable(c.query.N); len(bids) > 1 {
+			c.Offer(bridge.Line{X: bids, Y: values})
+		}
+		s.streak = 0
+	}
+	return finite(value), err
 }
 
 // forBidder reads an amount and then n, from the argument first on.

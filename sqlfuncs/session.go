@@ -21,6 +21,9 @@ type session struct {
 
 	parsed   parsedModels
 	implicit implicitModel
+	// streak counts the calls in a row that read values from streakOf.
+	streak   int
+	streakOf *model.Model
 
 	// What one run of a statement has looked up. Nothing found by name outlives
 	// it, so a model that is saved or edited in between is never stale.
@@ -47,7 +50,7 @@ func (s *session) begin(raw bridge.Call) *call {
 
 // end lets go of texts that SQLite is about to free.
 func (s *session) end(c *call) {
-	if c.Args = nil; len(c.pairs) > 0 {
+	if c.Call = (bridge.Call{}); len(c.pairs) > 0 {
 		clear(c.pairs)
 		clear(c.query.Covariates)
 		c.query.Of = ""

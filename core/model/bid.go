@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 )
 
@@ -35,11 +36,30 @@ func (m *Model) Value(bid float64, q *Query) (float64, error) {
 	if p == nil || x < p.lowest || !curve.Covers(p.strategy.Bids, x) {
 		return math.NaN(), nil
 	}
-	value := f.out(p.guide().Locate(x).In(p.strategy.Values))
+	value := f.out(curve.Locate(p.strategy.Bids, x).In(p.strategy.Values))
 	if (value < bid) == (f.scale > 0) { // only by rounding
 		return bid, nil
 	}
 	return value, nil
+}
+
+// ValueTable returns the points that Value joins by straight lines, for n bidders
+// at the centre of the index, from the weakest bid to the strongest. It leaves out
+// the weakest ones if they are extrapolated, or shaded by no more than rounding.
+func (m *Model) ValueTable(n int) (bids, values []float64) {
+	if !m.ok() || n < 1 || n > auction.MaxBidders || m.observed(n) == nil {
+		return nil, nil
+	}
+	p, sign := m.observed(n), m.Side().Sign()
+	for k, bid := range p.strategy.Bids {
+		value := p.strategy.Values[k]
+		if bid < p.lowest || value-bid <= 1e-12*math.Abs(bid) {
+			bids, values = bids[:0], values[:0]
+		} else {
+			bids, values = append(bids, sign*bid), append(values, sign*value)
+		}
+	}
+	return bids, values
 }
 
 // Bid returns the equilibrium bid of a value, also under another reserve or for

@@ -17,7 +17,6 @@ import (
 type population struct {
 	strategy     *equilibrium.Strategy
 	values, bids *curve.Distribution
-	guide        func() *curve.Guide          // to the strategy's bids
 	outcomes     func() *equilibrium.Outcomes // among its own counts
 	// lowest is the lowest bid that the data identify, less rounding.
 	lowest float64
@@ -63,7 +62,6 @@ func withStrategy(s *equilibrium.Strategy, floor float64) *population {
 	return &population{
 		strategy:      s,
 		bids:          &curve.Distribution{Ranks: s.Ranks, X: s.Bids, Floor: floor},
-		guide:         sync.OnceValue(func() *curve.Guide { return curve.NewGuide(s.Bids) }),
 		outcomes:      sync.OnceValue(func() *equilibrium.Outcomes { return s.Outcomes(s.Rivalry) }),
 		lowest:        curve.Locate(s.Ranks, floor).In(s.Bids) - curve.Slack(s.Bids),
 		participation: s.Rivalry.Participation,

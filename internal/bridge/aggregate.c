@@ -1,16 +1,27 @@
 // Aggregate and window functions: rows are buffered here, and Go is entered
 // once for each answer.
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "_cgo_export.h"
 #include "bridge.h"
 
 static int resize(void *pointer, size_t size) {
   void *larger = realloc(*(void **)pointer, size);
-  if (larger) *(void **)pointer = larger;
-  return larger != NULL;
+  if (!larger) return 0;
+  *(void **)pointer = larger;
+#ifdef MADV_HUGEPAGE
+  // On a virtual machine, the faults of small pages can cost more than the scan.
+  const uintptr_t huge = 2 << 20, start = ((uintptr_t)larger + huge - 1) & -huge, end = ((uintptr_t)larger + size) & -huge;
+  if (start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
+#endif
+  return 1;
 }
 
 static int grow(adb_group *group) {
-  size_t capacity = group->capacity ? 2 * group->capacity : 16;
+  // Room that is never touched costs no memory, so long strides save copying.
+  size_t capacity = group->capacity == 0 ? 32 : group->capacity < 1 << 25 ? 16 * group->capacity : 2 * group->capacity;
   for (int i = 0; i < group->argc; i++) {
     adb_column *column = &group->columns[i];
     if (column->cells && !resize(&column->cells, capacity * sizeof *column->cells)) return 0;

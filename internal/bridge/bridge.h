@@ -11,6 +11,8 @@
 enum {
   ADB_MAX_ARGS = 127,  // of any call; the limit of SQLite 3.40 itself
   ADB_BATCH = 256,     // rows of a table fetched from Go at a time
+  ADB_LINES = 256,     // kept for one scalar function
+  ADB_GUIDE = 1024,    // cells in the guide to a line
 };
 
 // One SQL value. Go's Value has the same layout.
@@ -38,18 +40,37 @@ typedef struct {
 } adb_conn;
 
 typedef struct {
+  double *x;  // size rising points, each times sign; then their answers; then the guide
+  uint16_t *guide;
+  double sign, scale;
+  int size;
+} adb_line;
+
+// The lines of one function, for one set of its other arguments.
+typedef struct {
+  uintptr_t statement, constant;
+  uint64_t epoch;
+  adb_value *key;
+  int argc;
+  adb_line tables[ADB_LINES];
+} adb_lines;
+
+typedef struct {
   adb_conn *conn;
   uintptr_t handle;    // of the Go binding
   int caches, slides;  // see Flags in function.go
   int columns;         // of a table
   char *declaration;   // of a table
+  int along;           // the argument that lines run along, or -1
+  adb_lines *lines;    // if along is not -1
 } adb_function;
 
 typedef struct {
   uintptr_t handle, statement, constant;
   adb_value *args;
-  int argc;
+  int argc, wants_line;
   adb_result result;
+  adb_line line;
 } adb_call;
 
 // One argument of an aggregate, over all rows. It takes no memory while every
@@ -87,6 +108,15 @@ static inline void adb_load(const adb_api *api, sqlite3_value *from, adb_value *
     to->size = to->text ? api->value_bytes(from) : 0;
   }
 }
+
+static inline int adb_same(const adb_value *a, const adb_value *b) {
+  return a->kind == b->kind && a->bits == b->bits && a->size == b->size &&
+         (a->size == 0 || memcmp(a->text, b->text, a->size) == 0);
+}
+
+int adb_answer_from_line(adb_function *function, adb_call *call, double *y);
+void adb_keep_line(adb_function *function, adb_call *call);
+void adb_forget_lines(adb_lines *lines);
 
 void adb_return(const adb_api *api, sqlite3_context *ctx, const adb_value *value);
 void adb_return_result(const adb_api *api, sqlite3_context *ctx, const adb_result *result);

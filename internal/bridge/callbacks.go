@@ -17,6 +17,7 @@ func callOf(call *C.adb_call) Call {
 		Args:      unsafe.Slice((*Value)(unsafe.Pointer(call.args)), call.argc),
 		Statement: uintptr(call.statement),
 		Constant:  uintptr(call.constant),
+		raw:       call,
 	}
 }
 

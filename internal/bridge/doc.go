@@ -3,5 +3,5 @@
 // It knows nothing of auctions.
 //
 // An aggregate buffers its rows in C and enters Go once. A scalar enters Go
-// once for each row and never calls back into C. No panic reaches the host.
+// once for each row, unless it has left a Line in C. No panic reaches the host.
 package bridge

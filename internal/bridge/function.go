@@ -24,6 +24,9 @@ const (
 	// Slides lets an aggregate work over a growing or sliding frame, where it is
 	// computed afresh for each row. Any other takes only whole partitions.
 	Slides
+	// Lines, with Caches, lets a scalar Offer a Line along its argument Along. It
+	// keeps one for each small INTEGER in the argument after that.
+	Lines
 )
 
 // Variadic is the Arity of a function that checks its own argument count.
@@ -35,6 +38,7 @@ type Function struct {
 	Name   string
 	Arity  int
 	Flags  Flags
+	Along  int
 	Scalar func(Call) (Value, error)
 	// Aggregate gets no columns if the group has no rows.
 	Aggregate func([]Column) (Value, error)
@@ -51,6 +55,8 @@ type Call struct {
 	Statement uintptr
 	// Constant, if not 0, recurs only with the same first argument.
 	Constant uintptr
+
+	raw *C.adb_call
 }
 
 // Rows is the result of a table-valued function. Fill may be asked for any row
@@ -95,6 +101,10 @@ func (conn *Conn) create(f *Function) error {
 		caches:  C.int(f.Flags & Caches),
 		slides:  C.int(f.Flags & Slides),
 		columns: C.int(len(f.Columns)),
+		along:   -1,
+	}
+	if f.Flags&Lines != 0 {
+		function.along = C.int(f.Along)
 	}
 	if f.Table != nil {
 		function.declaration = C.CString(declaration(f.Columns))

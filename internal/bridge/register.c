@@ -73,6 +73,8 @@ void adb_release_function(void *pointer) {
   adb_function *function = pointer;
   if (!adb_forked) adbRelease(function->handle);
   adb_release(function->conn);
+  if (function->lines) adb_forget_lines(function->lines);
+  free(function->lines);
   free(function->declaration);
   free(function);
 }
@@ -82,6 +84,7 @@ int adb_create(const adb_function *from, const char *name, int arity, int flags,
   adb_function *function = malloc(sizeof *function);
   if (!function) return ADB_NOMEM;
   *function = *from;
+  if (function->along >= 0 && !(function->lines = calloc(1, sizeof *function->lines))) function->along = -1;
   adb_conn *conn = function->conn;
   const adb_api *api = conn->api;
   int h = conn->host;

@@ -66,7 +66,13 @@ void adb_scalar(const adb_api *api, sqlite3_context *ctx, int argc, sqlite3_valu
     call.statement = statement_number(function->conn, ctx);
     if (args[0].kind == ADB_TEXT) call.constant = first_argument_number(function->conn, ctx);
   }
+  double y;
+  if (adb_answer_from_line(function, &call, &y)) {
+    api->result_double(ctx, y);
+    return;
+  }
   adbScalar(&call);
+  if (call.line.x) adb_keep_line(function, &call);
   adb_return_result(api, ctx, &call.result);
   if (call.result.value.text) free((void *)call.result.value.text);
 }

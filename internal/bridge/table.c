@@ -122,8 +122,7 @@ static int holds(cursor *c, int argc, const adb_value *args) {
   for (int i = 0; i < argc; i++) {
     adb_value old;
     adb_load(c->function->conn->api, c->args[i], &old);
-    if (old.kind != args[i].kind || old.bits != args[i].bits || old.size != args[i].size) return 0;
-    if (old.size && memcmp(old.text, args[i].text, old.size) != 0) return 0;
+    if (!adb_same(&old, &args[i])) return 0;
   }
   return 1;
 }

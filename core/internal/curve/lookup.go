@@ -47,7 +47,8 @@ func (p Place) In(table []float64) float64 {
 	case 1:
 		return table[p.Index+1]
 	}
-	return table[p.Index] + p.Share*(table[p.Index+1]-table[p.Index])
+	// The conversion forbids a fused multiply-add, so every machine rounds alike.
+	return table[p.Index] + float64(p.Share*(table[p.Index+1]-table[p.Index]))
 }
 
 // Slack is how far outside a table's range a number may fall through rounding
@@ -61,39 +62,4 @@ func Slack(table []float64) float64 {
 func Covers(table []float64, x float64) bool {
 	low, high := table[0], table[len(table)-1]
 	return x >= low && x <= high || x >= low-Slack(table) && x <= high+Slack(table)
-}
-
-// Guide locates numbers in one table in constant time, for readers that run
-// once for each row.
-type Guide struct {
-	table []float64
-	scale float64
-	first []int32 // the last entry before each of a set of even cells
-}
-
-// NewGuide indexes a rising table.
-func NewGuide(table []float64) *Guide {
-	cells, last := 4*len(table), len(table)-1
-	g := &Guide{table: table, scale: float64(cells) / (table[last] - table[0]), first: make([]int32, cells+2)}
-	if math.IsInf(g.scale, 0) {
-		g.scale = 0
-	}
-	entry := 0
-	for cell := range g.first {
-		for entry+1 < last && g.cell(table[entry+1]) < cell {
-			entry++
-		}
-		g.first[cell] = int32(entry)
-	}
-	return g
-}
-
-func (g *Guide) cell(x float64) int {
-	return min(max(int((x-g.table[0])*g.scale), 0), len(g.first)-2)
-}
-
-// Locate is the function Locate on the guide's table, for an x that it Covers.
-func (g *Guide) Locate(x float64) Place {
-	cell := g.cell(x)
-	return locate(g.table, x, int(g.first[cell]), int(g.first[cell+1])+1)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/auctiondb/auctiondb/core/internal/pages"
 	"github.com/auctiondb/auctiondb/core/internal/parallel"
 )
 
@@ -27,14 +28,14 @@ const (
 // Floats sorts x, which holds no NaN.
 func Floats(x []float64) {
 	items := unsafe.Slice((*[1]float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x))
-	new(sorter[[1]float64]).sort(items, make([][1]float64, len(x)), 0)
+	new(sorter[[1]float64]).sort(items, pages.Make[[1]float64](len(x)), 0)
 }
 
 // Pairs sorts by key, and keeps the order of equal keys. spare is scratch space
 // of at least the same length, or nil.
 func Pairs(pairs, spare []Pair) {
 	if spare == nil {
-		spare = make([]Pair, len(pairs))
+		spare = pages.Make[Pair](len(pairs))
 	}
 	new(sorter[Pair]).sort(pairs, spare[:len(pairs)], 0)
 }

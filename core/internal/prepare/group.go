@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/auctiondb/auctiondb/core/internal/order"
+	"github.com/auctiondb/auctiondb/core/internal/pages"
 	"github.com/auctiondb/auctiondb/core/internal/parallel"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 	"github.com/auctiondb/auctiondb/core/internal/regress"
@@ -44,7 +45,7 @@ type Scratch struct {
 
 func resized[T any](buffer *[]T, size int) []T {
 	if cap(*buffer) < size {
-		*buffer = make([]T, size)
+		*buffer = pages.Make[T](size)
 	}
 	return (*buffer)[:size]
 }

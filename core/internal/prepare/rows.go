@@ -6,6 +6,7 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/order"
+	"github.com/auctiondb/auctiondb/core/internal/pages"
 	"github.com/auctiondb/auctiondb/core/internal/regress"
 )
 
@@ -24,7 +25,7 @@ func pick[T any](column []T, chosen []int32) []T {
 	if column == nil {
 		return nil
 	}
-	picked := make([]T, len(chosen))
+	picked := pages.Make[T](len(chosen))
 	for i, row := range chosen {
 		picked[i] = column[row]
 	}
@@ -46,7 +47,7 @@ func (r *rows) keep(chosen []int32) {
 // sortRows puts the rows in an order that depends on their contents alone, so
 // that sums over them round the same way whatever order they came in.
 func (r *rows) sortRows() {
-	pairs := make([]order.Pair, len(r.bids))
+	pairs := pages.Make[order.Pair](len(r.bids))
 	for i, bid := range r.bids {
 		pairs[i] = order.Pair{bid, float64(i)}
 	}
@@ -88,7 +89,7 @@ func numberAuctions(ids []int64) (numbers []int32, count int) {
 	if ids == nil {
 		return nil, 0
 	}
-	numbers = make([]int32, len(ids))
+	numbers = pages.Make[int32](len(ids))
 	var low, high int64 = 1<<63 - 1, auction.NoID
 	for _, id := range ids {
 		if id != auction.NoID {

@@ -32,89 +32,128 @@ func (n *Number) UnmarshalJSON(text []byte) error {
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-func pack[T float32 | uint16](scales []float64, entries []T) ([]byte, error) {
+func pack(body []byte, scales ...float64) ([]byte, error) {
 	data, err := binary.Append(nil, binary.LittleEndian, scales)
-	if err == nil {
-		data, err = binary.Append(data, binary.LittleEndian, entries)
-	}
-	return base64.RawStdEncoding.AppendEncode(nil, data), err
+	return base64.RawStdEncoding.AppendEncode(nil, append(data, body...)), err
 }
 
-func unpack[T float32 | uint16](text []byte, scales []float64) ([]T, error) {
+var errShort = errors.New("a table is cut short")
+
+func unpack(text []byte, scales []float64) (body []byte, err error) {
 	data, err := base64.RawStdEncoding.AppendDecode(nil, text)
-	head, width := 8*len(scales), binary.Size(T(0))
-	if err != nil || len(data) < head || (len(data)-head)%width != 0 {
-		return nil, errors.New("a table is cut short")
+	if err != nil {
+		return nil, err
 	}
-	entries := make([]T, (len(data)-head)/width)
-	if _, err = binary.Decode(data, binary.LittleEndian, scales); err == nil {
-		_, err = binary.Decode(data[head:], binary.LittleEndian, entries)
-	}
-	return entries, err
+	used, err := binary.Decode(data, binary.LittleEndian, scales)
+	return data[used:], err
 }
 
-// Rising is a table that never falls. It is stored as its two ends, then each
-// step as a float32 share of their distance.
+// leastLog stands for a share of 0. Smaller shares than its exponential are lost.
+const leastLog = -720
+
+// packShares rounds the logarithm of each share to a multiple of 1/resolution, and
+// writes the second differences of those as varints, which smooth tables keep short.
+func packShares(shares []float64, resolution float64) (body []byte) {
+	var level, slope int64
+	for _, share := range shares {
+		next := int64(math.Round(max(math.Log(share), leastLog) * resolution))
+		body = binary.AppendVarint(body, next-level-slope)
+		level, slope = next, next-level
+	}
+	return body
+}
+
+func unpackShares(body []byte, resolution float64) (shares []float64, err error) {
+	var level, slope int64
+	for len(body) > 0 {
+		bend, used := binary.Varint(body)
+		if used <= 0 {
+			return nil, errShort
+		}
+		slope += bend
+		level += slope
+		var share float64
+		if log := float64(level) / resolution; log > leastLog {
+			share = math.Exp(log)
+		}
+		shares, body = append(shares, share), body[used:]
+	}
+	return shares, nil
+}
+
+// Rising is a table that never falls. It is stored as its first, middle and last
+// entries, then each step as a share of the whole rise.
 type Rising []float64
+
+const stepResolution = 1 << 18
 
 // MarshalText implements encoding.TextMarshaler.
 func (r Rising) MarshalText() ([]byte, error) {
 	low, high := r[0], r[len(r)-1]
-	steps := make([]float32, len(r)-1)
+	steps := make([]float64, len(r)-1)
 	for i := range steps {
 		if high > low {
-			steps[i] = float32((r[i+1] - r[i]) / (high - low))
+			steps[i] = (r[i+1] - r[i]) / (high - low)
 		}
 	}
-	return pack([]float64{low, high}, steps)
+	return pack(packShares(steps, stepResolution), low, r[len(r)/2], high)
 }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (r *Rising) UnmarshalText(text []byte) error {
-	ends := make([]float64, 2)
-	steps, err := unpack[float32](text, ends)
+	anchors := make([]float64, 3)
+	body, err := unpack(text, anchors)
 	if err != nil {
 		return err
 	}
-	// Rounding errors are sent to the widest step, where they matter least.
-	table := make([]float64, len(steps)+1)
-	table[0], table[len(steps)] = ends[0], ends[1]
-	if len(steps) > 0 {
-		widest := max(slices.Index(steps, slices.Max(steps)), 0)
-		for i := range widest {
-			table[i+1] = min(table[i]+float64(steps[i])*(ends[1]-ends[0]), ends[1])
-		}
-		for i := len(steps) - 1; i > widest; i-- {
-			table[i] = max(table[i+1]-float64(steps[i])*(ends[1]-ends[0]), table[widest])
-		}
+	steps, err := unpackShares(body, stepResolution)
+	if len(steps) < 2 {
+		return errors.Join(err, errShort)
 	}
+	table, middle := make([]float64, len(steps)+1), (len(steps)+1)/2
+	table[0], table[middle], table[len(steps)] = anchors[0], anchors[1], anchors[2]
+	fillBetween(table[:middle+1], steps[:middle], anchors[2]-anchors[0])
+	fillBetween(table[middle:], steps[middle:], anchors[2]-anchors[0])
 	*r = table
 	return nil
 }
 
-// Positive is a table of positive numbers. It is stored as the largest, then
-// each one's logarithmic distance from that in uint16 steps of 1/1024.
+// fillBetween works inwards from the table's two ends, so that all rounding
+// errors meet in the widest step, where they matter least.
+func fillBetween(table, steps []float64, unit float64) {
+	widest, high := max(slices.Index(steps, slices.Max(steps)), 0), table[len(steps)]
+	for i := range widest {
+		table[i+1] = min(table[i]+steps[i]*unit, high)
+	}
+	for i := len(steps) - 1; i > widest; i-- {
+		table[i] = max(table[i+1]-steps[i]*unit, table[widest])
+	}
+}
+
+// Positive is a table of positive numbers. It is stored as the largest, then each
+// as a share of that.
 type Positive []float64
 
-const logSteps = 1024
+const densityResolution = 1 << 10
 
 // MarshalText implements encoding.TextMarshaler.
 func (p Positive) MarshalText() ([]byte, error) {
-	top := slices.Max(p)
-	distances := make([]uint16, len(p))
+	top, shares := slices.Max(p), make([]float64, len(p))
 	for i, x := range p {
-		distances[i] = uint16(min(math.Round(math.Log(top/x)*logSteps), math.MaxUint16))
+		shares[i] = max(x/top, 1e-300)
 	}
-	return pack([]float64{top}, distances)
+	return pack(packShares(shares, densityResolution), top)
 }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (p *Positive) UnmarshalText(text []byte) error {
 	top := make([]float64, 1)
-	distances, err := unpack[uint16](text, top)
-	*p = make([]float64, len(distances))
-	for i, distance := range distances {
-		(*p)[i] = top[0] * math.Exp(-float64(distance)/logSteps)
+	body, err := unpack(text, top)
+	if err == nil {
+		*p, err = unpackShares(body, densityResolution)
+	}
+	for i, share := range *p {
+		(*p)[i] = max(top[0]*share, math.SmallestNonzeroFloat64)
 	}
 	return err
 }
@@ -131,23 +170,24 @@ func (f Floats) MarshalText() ([]byte, error) {
 			scale = max(scale, math.Abs(x))
 		}
 	}
-	shares := make([]float32, len(f))
-	for i, x := range f {
-		shares[i] = math.Float32frombits(0x7fc00000) // one spelling of NaN
+	var body []byte
+	for _, x := range f {
+		bits := uint32(0x7fc00000) // one spelling of NaN
 		if finite(x) {
-			shares[i] = float32(x / scale)
+			bits = math.Float32bits(float32(x / scale))
 		}
+		body = binary.LittleEndian.AppendUint32(body, bits)
 	}
-	return pack([]float64{scale}, shares)
+	return pack(body, scale)
 }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (f *Floats) UnmarshalText(text []byte) error {
 	scale := make([]float64, 1)
-	shares, err := unpack[float32](text, scale)
-	*f = make([]float64, len(shares))
-	for i, share := range shares {
-		(*f)[i] = scale[0] * float64(share)
+	body, err := unpack(text, scale)
+	*f = make([]float64, len(body)/4)
+	for i := range *f {
+		(*f)[i] = scale[0] * float64(math.Float32frombits(binary.LittleEndian.Uint32(body[4*i:])))
 	}
 	return err
 }

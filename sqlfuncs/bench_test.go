@@ -1,8 +1,12 @@
 package sqlfuncs_test
 
 import (
-	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"strconv"
 	"testing"
 	"time"
 
@@ -73,5 +77,44 @@ func BenchmarkMillionBids(b *testing.B) {
 			b.ReportMetric(1000*best[1], "ms")
 		})
 	}
-	b.Log(fmt.Sprint(len(model), " bytes in the model"))
+}
+
+// peakGrowth returns how far run raises the process's resident memory, in bytes,
+// counting both C and Go. It needs Linux.
+func peakGrowth(b *testing.B, run func()) float64 {
+	debug.FreeOSMemory()
+	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
+		b.Skipf("cannot reset the peak of memory: %v", err)
+	}
+	peak := func() float64 {
+		status, _ := os.ReadFile("/proc/self/status")
+		kilobytes, _ := strconv.ParseFloat(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindStringSubmatch(string(status))[1], 64)
+		return 1024 * kilobytes
+	}
+	before := peak()
+	run()
+	return peak() - before
+}
+
+// BenchmarkTenMillionBids compares a fit with one of a tenth of the bids.
+func BenchmarkTenMillionBids(b *testing.B) {
+	const fit = `SELECT gpv_fit(bid, n) FROM bids`
+	small := runner(b, bidTable(b, filepath.Join(b.TempDir(), "small.db"), 1_000_000), fit)
+	large := runner(b, bidTable(b, filepath.Join(b.TempDir(), "large.db"), 10_000_000), fit)
+	bytes := peakGrowth(b, large)
+	best := fastest(b, small, large)
+	b.ReportMetric(best[1]/best[0], "times")
+	b.ReportMetric(bytes/1e7, "bytes/bid")
+}
+
+// BenchmarkTimberBands compares 1,000 draws with the fit alone.
+func BenchmarkTimberBands(b *testing.B) {
+	db := importFile(b, "timber.csv", "sale")
+	fit := runner(b, db, `SELECT gpv_fit(`+timberArguments+`) FROM bids`)
+	bands := runner(b, db, `SELECT gpv_fit(`+timberArguments+`, 'boot', 1000) FROM bids`)
+	bytes := peakGrowth(b, bands)
+	best := fastest(b, fit, bands)
+	b.ReportMetric(best[1]/best[0], "fits")
+	b.ReportMetric(best[1], "s")
+	b.ReportMetric(bytes/1e6, "MB")
 }

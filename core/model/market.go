@@ -164,9 +164,9 @@ func (k Market) bounds(bands *record.RevenueBands, o Outcome) Bounds {
 	if se := at.In(bands.RevenueSE); extra != 0 && se > 0 {
 		ratio := extra * at.In(bands.NoSaleSE) / se
 		stretch := math.Sqrt(max(1+ratio*ratio+2*ratio*at.In(bands.Correlation), 0))
-		middle := (b.Lower + b.Upper) / 2
-		move := func(x float64) float64 { return middle + extra*at.In(bands.NoSaleShift) + stretch*(x-middle) }
-		b = Bounds{move(b.Lower), move(b.Upper), move(b.BandLower), move(b.BandUpper)}
+		middle := at.In(bands.RevenueShift) + extra*at.In(bands.NoSaleShift)
+		half, wide := stretch*(b.Upper-b.Lower)/2, stretch*(b.BandUpper-b.BandLower)/2
+		b = Bounds{middle - half, middle + half, middle - wide, middle + wide}
 	}
 	return b.around(o.Revenue, math.Abs(k.frame.scale), k.model.movement(o.Revenue, k.model.indexMargin(k.query)))
 }

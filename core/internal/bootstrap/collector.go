@@ -187,7 +187,7 @@ func revenueBands(n int, revenue, noSale []series, level float64) record.Revenue
 	for k := range revenue {
 		other := noSale[k].spread(level)
 		bands.RevenueSE, bands.NoSaleSE = append(bands.RevenueSE, spreads[k].se), append(bands.NoSaleSE, other.se)
-		bands.NoSaleShift = append(bands.NoSaleShift, other.mean)
+		bands.RevenueShift, bands.NoSaleShift = append(bands.RevenueShift, spreads[k].mean), append(bands.NoSaleShift, other.mean)
 		bands.Correlation = append(bands.Correlation, correlation(&revenue[k], &noSale[k]))
 	}
 	return bands

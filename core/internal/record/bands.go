@@ -51,10 +51,11 @@ type CurveBands struct {
 // bidders, at the fit's seller value. Revenue is linear in the seller value, by
 // the chance of no sale, so the moments of the two give bands for any other.
 type RevenueBands struct {
-	N           int    `json:"n,omitempty"`
-	Revenue     Band   `json:"revenue"`
-	RevenueSE   Floats `json:"revenue_se"`
-	NoSaleSE    Floats `json:"no_sale_se"`
-	NoSaleShift Floats `json:"no_sale_shift"` // the draws' mean less the estimate
-	Correlation Floats `json:"correlation"`
+	N            int    `json:"n,omitempty"`
+	Revenue      Band   `json:"revenue"`
+	RevenueSE    Floats `json:"revenue_se"`
+	RevenueShift Floats `json:"revenue_shift"` // the draws' mean less the estimate
+	NoSaleSE     Floats `json:"no_sale_se"`
+	NoSaleShift  Floats `json:"no_sale_shift"`
+	Correlation  Floats `json:"correlation"`
 }

@@ -70,7 +70,7 @@ func (b *Bands) sound(index *Index) bool {
 		tables = slices.Concat(tables, c.X[:], c.CDF[:], c.PDF[:])
 	}
 	for _, r := range b.Revenue {
-		tables = append(append(tables, r.Revenue[:]...), r.RevenueSE, r.NoSaleSE, r.NoSaleShift, r.Correlation)
+		tables = append(append(tables, r.Revenue[:]...), r.RevenueSE, r.RevenueShift, r.NoSaleSE, r.NoSaleShift, r.Correlation)
 	}
 	if !(b.Level > 0 && b.Level < 1) || slices.ContainsFunc(tables, func(t Floats) bool { return len(t) != len(BandShares) }) {
 		return false

@@ -43,7 +43,7 @@ func (c *call) parse(f *function, s *session) error {
 	var hadOptions bool
 	for i := len(f.required); i < len(c.Args); i += 2 {
 		if c.Args[i].Kind() != bridge.Text {
-			return fmt.Errorf("argument %d is %s where a name was expected; after %s come 'name', value pairs, such as '%s', ...",
+			return fmt.Errorf("argument %d is %s where a name was expected; after %s come 'name', value pairs, such as '%s', <value>",
 				i+1, quote(c.Args[i]), strings.Replace(f.signature(), ", ...", "", 1), f.params[0].name)
 		}
 		name := c.Args[i].Text()

@@ -27,7 +27,7 @@ func valueError(t *testing.T, d *design.Design, options gpv.Options) float64 {
 		sample = withBids(sample, func(_ int, bid float64) float64 { return sign * bid })
 		for i, value := range valuesOf(fit(t, sample, options), sample) {
 			if rank := (d.Values.CDF(truth[i]) - d.Excluded()) / (1 - d.Excluded()); rank >= 0.05 && rank <= 0.95 {
-				squares, count = squares+math.Pow(sign*value-truth[i], 2), count+1
+				squares, count = squares+square(sign*value-truth[i]), count+1
 			}
 		}
 	}
@@ -175,8 +175,8 @@ func TestThinCountsBorrowFromTheirNeighbours(t *testing.T) {
 		sample, truth := mixed(uint64(seed))
 		for i, value := range valuesOf(fit(t, sample, gpv.Options{}), sample) {
 			if sample.Counts[i] == 5 && truth[i] < 2 {
-				squares += math.Pow(value-truth[i], 2)
-				shading += math.Pow(sample.Bids[i]-truth[i], 2)
+				squares += square(value - truth[i])
+				shading += square(sample.Bids[i] - truth[i])
 			}
 		}
 	}

@@ -81,6 +81,8 @@ var mixedDesigns = func() (designs []*design.Design) {
 	return designs
 }()
 
+func square(x float64) float64 { return x * x }
+
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {

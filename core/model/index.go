@@ -124,7 +124,8 @@ func (x *index) standardError(given []Covariate, bands *record.Bands) float64 {
 			continue
 		}
 		if f := j - len(x.Slopes); f >= 0 {
-			variance += math.Pow(bands.EffectErrors[f][x.levels[f][c.Level]], 2)
+			se := bands.EffectErrors[f][x.levels[f][c.Level]]
+			variance += se * se
 		} else {
 			terms[j] = (c.Number - x.Slopes[j].Centre) * float64(bands.SlopeErrors[j])
 		}

@@ -136,7 +136,7 @@ func (s *survey) convert(ctx context.Context, src *source, batches chan<- []any)
 			batch = make([]any, 0, size)
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		return err
 	}
 	if len(batch) > 0 {

@@ -79,7 +79,7 @@ func (s *survey) read(ctx context.Context, path string) error {
 	// A title above the header shows in the first row, and is a better
 	// explanation than the columns that it hides.
 	row, err := r.Next()
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return errors.New("the file has a header but no rows")
 	} else if err != nil {
 		return err
@@ -99,7 +99,7 @@ func (s *survey) read(ctx context.Context, path string) error {
 		last = src.cell(row, 0)
 	}
 	switch {
-	case err != io.EOF:
+	case !errors.Is(err, io.EOF):
 		return err
 	case s.opts.Plain && isTotal(last.text):
 		return totalError(last)

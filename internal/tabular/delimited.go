@@ -56,7 +56,7 @@ func openDelimited(in *bufio.Reader, file io.Closer, opts Options) (Reader, erro
 			return nil, err
 		}
 	}
-	if d.header, err = d.records.next(); err == io.EOF {
+	if d.header, err = d.records.next(); errors.Is(err, io.EOF) {
 		return nil, errors.New("the file is empty")
 	} else if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -82,7 +83,7 @@ func (r *records) quoted(text string) (cell, rest string, err error) {
 			text = after[1:]
 		default:
 			b.WriteByte('\n')
-			if text, err = r.lines.next(); err == io.EOF || b.Len() > maxRecord {
+			if text, err = r.lines.next(); errors.Is(err, io.EOF) || b.Len() > maxRecord {
 				return "", "", fmt.Errorf("line %d, column %d: a quote opens and never closes; close it or remove it", opened, len(r.cells)+1)
 			} else if err != nil {
 				return "", "", err

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"encoding/csv"
+	"errors"
 	"io"
 	"math/rand/v2"
 	"reflect"
@@ -21,7 +22,7 @@ func readAll(text string, opts Options) ([][]string, error) {
 	all := [][]string{r.Header().Cells}
 	for {
 		row, err := r.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return all, nil
 		} else if err != nil {
 			return nil, err

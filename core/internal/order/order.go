@@ -19,7 +19,7 @@ type item interface{ [1]float64 | Pair }
 
 const (
 	fewItems    = 24      // left to insertion sort
-	cachedItems = 1 << 14 // fit in a core's cache, and get a bucket each
+	cachedItems = 1 << 16 // fit in a core's cache, and get a bucket each
 	wideBuckets = 1 << 10 // for more items than that
 	manyItems   = 1 << 17 // worth several cores
 	maxDepth    = 6       // beyond which keys are too uneven for equal widths

@@ -45,11 +45,14 @@ func (r *rows) keep(chosen []int32) {
 }
 
 // sortRows puts the rows in an order that depends on their contents alone, so
-// that sums over them round the same way whatever order they came in.
+// that sums over them round the same way whatever order they came in. An
+// auction's rows stay together, since a bootstrap draw keeps or skips them together.
 func (r *rows) sortRows() {
 	pairs := pages.Make[order.Pair](len(r.bids))
 	for i, bid := range r.bids {
-		pairs[i] = order.Pair{bid, float64(i)}
+		if pairs[i] = (order.Pair{bid, float64(i)}); r.auction != nil {
+			pairs[i][0] = float64(r.auction[i])
+		}
 	}
 	order.Pairs(pairs, nil)
 	chosen := make([]int32, len(pairs))
@@ -67,7 +70,7 @@ func (r *rows) sortRows() {
 }
 
 func (r *rows) compareTied(a, b int32) int {
-	result := cmp.Or(compareIn(r.n, a, b), compareIn(r.auction, a, b), compareIn(r.frequency, a, b))
+	result := cmp.Or(compareIn(r.bids, a, b), compareIn(r.n, a, b), compareIn(r.frequency, a, b))
 	for j := 0; result == 0 && j < len(r.numeric); j++ {
 		result = compareIn(r.numeric[j], a, b)
 	}

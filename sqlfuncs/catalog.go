@@ -3,16 +3,18 @@ package sqlfuncs
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/auctiondb/auctiondb/core/model"
 	"github.com/auctiondb/auctiondb/internal/bridge"
+	"github.com/auctiondb/auctiondb/internal/sqltext"
 	"github.com/auctiondb/auctiondb/migrations"
 )
 
 // readCatalog queries one of our tables. Reading never creates it.
-func (s *session) readCatalog(table, sql string, args ...any) ([][]any, error) {
-	found, err := s.conn.Query(`SELECT 1 FROM main.sqlite_master WHERE name = ?`, table)
+func (s *session) readCatalog(schema, table, sql string, args ...any) ([][]any, error) {
+	found, err := s.conn.Query(`SELECT 1 FROM `+schema+`.sqlite_master WHERE name = ?`, table)
 	if err != nil || found == nil {
 		return nil, err
 	}
@@ -23,7 +25,7 @@ func (s *session) readCatalog(table, sql string, args ...any) ([][]any, error) {
 }
 
 func (s *session) savedModel(name string) (text string, found bool, err error) {
-	rows, err := s.readCatalog("auctiondb_models", `SELECT CAST(model AS TEXT) FROM main.auctiondb_models WHERE name = ?`, name)
+	rows, err := s.readCatalog("main", "auctiondb_models", `SELECT CAST(model AS TEXT) FROM main.auctiondb_models WHERE name = ?`, name)
 	if err != nil || rows == nil {
 		return "", false, err
 	}
@@ -32,7 +34,7 @@ func (s *session) savedModel(name string) (text string, found bool, err error) {
 }
 
 func (s *session) noSuchModel(name string) error {
-	rows, err := s.readCatalog("auctiondb_models", `SELECT quote(name) FROM main.auctiondb_models ORDER BY name LIMIT 11`)
+	rows, err := s.readCatalog("main", "auctiondb_models", `SELECT quote(name) FROM main.auctiondb_models ORDER BY name LIMIT 11`)
 	if err != nil {
 		return err
 	}
@@ -65,30 +67,58 @@ func (s *session) save(name string, m *model.Model) error {
 	return err
 }
 
-// liveDatasets leaves out the records of tables that the user has dropped.
-const liveDatasets = `main.auctiondb_datasets WHERE name IN (SELECT name FROM main.sqlite_master)`
-
-var errNoSide = errors.New("this database holds procurement bids, so there is no default side; " +
+var errNoSide = errors.New("this database records a procurement import, so there is no default side; " +
 	"add 'side', 'procurement' (the lowest bid wins) or 'side', 'sale'")
 
-// checkDefaultSide refuses to take a sale for granted next to procurement bids.
+// schemas lists the connection's databases, quoted, in the order in which SQLite
+// looks for a table.
+func (s *session) schemas() (names []string, err error) {
+	rows, err := s.conn.Query(`PRAGMA database_list`)
+	for _, row := range rows {
+		if name := sqltext.Quote(fmt.Sprint(row[1])); row[1] == "temp" {
+			names = slices.Insert(names, 0, name)
+		} else {
+			names = append(names, name)
+		}
+	}
+	return names, err
+}
+
+// checkDefaultSide refuses to take a sale for granted next to a procurement import,
+// even one in an attached file, or whose table has another name by now.
 func (s *session) checkDefaultSide() error {
-	rows, err := s.readCatalog("auctiondb_datasets", `SELECT 1 FROM `+liveDatasets+` AND side = 'procurement' LIMIT 1`)
-	if rows != nil {
-		return errNoSide
+	schemas, err := s.schemas()
+	for _, schema := range schemas {
+		rows, err := s.readCatalog(schema, "auctiondb_datasets", `SELECT 1 FROM `+schema+`.auctiondb_datasets WHERE side = 'procurement'`)
+		if err != nil {
+			return err
+		}
+		if rows != nil {
+			return errNoSide
+		}
 	}
 	return err
 }
 
 // sideOfBids returns the side recorded for whatever the name "bids" means now.
 func (s *session) sideOfBids() (string, error) {
-	rows, err := s.readCatalog("auctiondb_datasets", `SELECT side FROM `+liveDatasets+` AND name = 'bids' AND side IS NOT NULL
-		AND NOT EXISTS (SELECT 1 FROM temp.sqlite_master WHERE name = 'bids' COLLATE NOCASE)`)
-	switch {
-	case err != nil:
+	schemas, err := s.schemas()
+	for _, schema := range schemas {
+		var rows [][]any
+		if rows, err = s.conn.Query(`SELECT 1 FROM ` + schema + `.sqlite_master WHERE name = 'bids' COLLATE NOCASE`); err == nil && rows == nil {
+			continue
+		}
+		if err == nil {
+			rows, err = s.readCatalog(schema, "auctiondb_datasets",
+				`SELECT side FROM `+schema+`.auctiondb_datasets WHERE name = 'bids' AND side IS NOT NULL`)
+		}
+		if err == nil && rows != nil {
+			return fmt.Sprint(rows[0][0]), nil
+		}
+		break
+	}
+	if err != nil {
 		return "", err
-	case rows != nil:
-		return fmt.Sprint(rows[0][0]), nil
 	}
 	return "sale", s.checkDefaultSide()
 }

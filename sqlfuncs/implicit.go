@@ -34,17 +34,16 @@ func (s *session) fitDefault(side string) (*model.Model, error) {
 			return nil, err
 		}
 	}
+	s.implicit.fitting = true
+	defer func() { s.implicit.fitting = false }()
 	stamp, err := s.stamp()
-	if err != nil {
-		return nil, err
-	}
 	if stamp != "" && stamp+side == s.implicit.stamp {
 		return s.implicit.model, nil
 	}
-
-	s.implicit.fitting = true
-	defer func() { s.implicit.fitting = false }()
-	rows, err := s.conn.Query(fit, side)
+	var rows [][]any
+	if err == nil {
+		rows, err = s.conn.Query(fit, side)
+	}
 	switch {
 	case err == nil:
 	case strings.HasPrefix(err.Error(), "no such table: bids"), strings.HasPrefix(err.Error(), "no such column: bids."):
@@ -75,6 +74,8 @@ func (s *session) stamp() (string, error) {
 			OR EXISTS (SELECT 1 FROM main.sqlite_master WHERE name = 'bids' COLLATE NOCASE)
 			AND NOT EXISTS (SELECT 1 FROM temp.sqlite_master WHERE name = 'bids' COLLATE NOCASE)`,
 		`PRAGMA main.data_version`, `PRAGMA main.schema_version`, `PRAGMA temp.schema_version`,
+		// No counter moves if the host swaps a whole database in, or a view's function changes.
+		`PRAGMA main.page_count`, `SELECT bids.bid, bids.n FROM bids LIMIT 16`,
 	} {
 		rows, err := s.conn.Query(query)
 		if err != nil || rows == nil {

@@ -80,7 +80,7 @@ func (f *function) param(name string) (*param, error) {
 			return &f.params[i], nil
 		}
 	}
-	names, nearest, least := []string{}, "options", levenshtein.ComputeDistance(fmt.Sprintf("%.60s", name), "options")
+	names, nearest, least := []string{}, "options", distance(name, "options")
 	for _, p := range f.params {
 		names = append(names, p.name)
 		// A family is compared as the name that the user would have written.
@@ -90,11 +90,20 @@ func (f *function) param(name string) (*param, error) {
 				candidate = prefix + name[len(name)-len(own):]
 			}
 		}
-		distance := levenshtein.ComputeDistance(strings.ToLower(fmt.Sprintf("%.60s", name)), strings.ToLower(fmt.Sprintf("%.60s", candidate)))
-		if distance <= least && (distance < least || nearest == "options") {
-			nearest, least = candidate, distance
+		if d := distance(name, candidate); d < least {
+			nearest, least = candidate, d
 		}
 	}
 	return nil, fmt.Errorf("unknown argument %s; did you mean %s? It takes %s",
 		quote(bridge.TextValue(name)), quote(bridge.TextValue(nearest)), strings.Join(names, ", "))
+}
+
+// distance counts edits between two names, and again with their letters sorted, so
+// that swapped letters count less than wrong ones.
+func distance(a, b string) int {
+	x, y := []rune(strings.ToLower(fmt.Sprintf("%.60s", a))), []rune(strings.ToLower(fmt.Sprintf("%.60s", b)))
+	edits := levenshtein.ComputeDistance(string(x), string(y))
+	slices.Sort(x)
+	slices.Sort(y)
+	return edits + 2*levenshtein.ComputeDistance(string(x), string(y))
 }

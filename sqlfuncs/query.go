@@ -7,9 +7,10 @@ import (
 
 // The pairs that readers share.
 var (
-	countParam   = param{name: "n", kind: aWhole, about: "The number of bidders. Without it, all counts are pooled."}
-	ofParam      = param{name: "of", kind: aLabel, about: "'value' (default) or 'bid'. Which distribution to read."}
-	reserveParam = param{name: "reserve", about: "A reserve in place of the model's. In procurement it is a ceiling."}
+	countParam      = param{name: "n", kind: aWhole, about: "The number of bidders. Without it, all counts are pooled."}
+	ofParam         = param{name: "of", kind: aLabel, about: "'value' (default) or 'bid'. Which distribution to read."}
+	ownReserveParam = param{name: "reserve", about: "The reserve that the bid was made under. Needed if it differed between the fitted auctions."}
+	reserveParam    = param{name: "reserve", about: "A reserve in place of the model's. In procurement it is a ceiling."}
 )
 
 // withCovariates adds the model's covariates to a reader's pairs.

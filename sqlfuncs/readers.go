@@ -13,7 +13,7 @@ func readers() []*function {
 	side.about = "For the fit of bids. The default is the side recorded at import, if there is one."
 	distribution := withCovariates(countParam, ofParam)
 	return []*function{{
-		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side), flags: bridge.Caches | bridge.Lines,
+		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side, ownReserveParam), flags: bridge.Caches | bridge.Lines,
 		about: "The value behind a bid, with no set-up.\n" +
 			"It uses the model saved as 'default', or else fits all of the table or view bids, and refits when the data change. " +
 			"It cannot see the query's FROM or WHERE.",
@@ -36,7 +36,7 @@ func readers() []*function {
 			return s.value(m, c, 0)
 		},
 	}, {
-		name: "model_value", required: []string{"model", "bid", "n"}, params: withCovariates(), flags: bridge.Caches | bridge.Lines,
+		name: "model_value", required: []string{"model", "bid", "n"}, params: withCovariates(ownReserveParam), flags: bridge.Caches | bridge.Lines,
 		about: "The value behind a bid; in procurement, the cost.\n" +
 			"It needs all of the model's covariates, and is NULL outside the fitted range of bids for that n.",
 		example: "SELECT model_value(gpv_fit(bid, n), 100, 3) FROM bids",
@@ -104,7 +104,7 @@ func (s *session) value(m *model.Model, c *call, first int) (bridge.Value, error
 	if s.streak++; s.streakOf != m {
 		s.streak, s.streakOf = 0, m
 	}
-	if s.streak >= enough && c.WantsLine() && err == nil && !math.IsNaN(value) && len(c.query.Covariates) == 0 {
+	if s.streak >= enough && c.WantsLine() && err == nil && !math.IsNaN(value) && len(c.query.Covariates) == 0 && c.query.Reserve == nil {
 		if bids, values := m.ValueTable(c.query.N); len(bids) > 1 {
 			c.Offer(bridge.Line{X: bids, Y: values})
 		}

@@ -27,17 +27,20 @@ func (c *fitCall) readSample() (err error) {
 		if !p.byRow {
 			continue
 		}
-		if p.place < 0 {
-			return fmt.Errorf("'%s' varies by row, and 'options' holds only constants; pass it as '%[1]s', <your column>", p.name)
+		column := bridge.Repeat(p.value, len(s.Bids))
+		if p.place >= 0 {
+			column = &c.columns[p.place]
 		}
 		if !utf8.ValidString(p.name) {
 			return fmt.Errorf("the name %s is not valid UTF-8; rename it", quote(bridge.TextValue(p.name)))
 		}
-		switch column := &c.columns[p.place]; p.param.name {
+		switch p.param.name {
 		case "auction":
 			s.Auctions = ids(column)
 		case "weight":
 			s.Weights, err = numbers(column, p.name)
+		case "reserve":
+			s.Reserves, err = numbers(column, p.name)
 		case "x.NAME":
 			x := auction.Numeric{Name: p.name[2:]}
 			x.Values, err = numbers(column, p.name)

@@ -21,6 +21,9 @@ type Sample struct {
 	Auctions []int64
 	// Weights holds how many bids each row stands for; NaN is missing.
 	Weights []float64
+	// Reserves holds each auction's reserve, for estimators that let it vary; NaN
+	// is missing.
+	Reserves []float64
 
 	Numeric     []Numeric
 	Categorical []Categorical

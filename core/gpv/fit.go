@@ -2,6 +2,7 @@ package gpv
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -21,8 +22,13 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 	}
 	e := &estimator{Options: o}
 	if o.Reserve == nil && o.Participation > 0 && o.Participation < 1 {
+		if len(sample.Numeric)+len(sample.Categorical) > 0 {
+			return nil, errors.New("'participation' below 1 implies a reserve, which cannot be combined with covariates here; " +
+				"use snp_fit, or divide the bids by their auction's reserve and give 'reserve', 1")
+		}
 		e.Reserve, e.impliedReserve = weakestBid(sample.Bids, o.Side), true
 	}
+	e.countsActual = o.Rivals == Actual && e.Reserve != nil && sample.Auctions != nil && sample.Weights == nil && !o.WinnersOnly
 	return estimate.Run(ctx, estimate.Job{
 		Kind: "gpv", Sample: sample, Options: o.Options, CRRA: o.CRRA, Estimator: e,
 		Rules: prepare.Rules{
@@ -30,7 +36,8 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 			Pooled:    o.Rivals == Uncertain,
 			Winners:   o.WinnersOnly,
 			Potential: e.Reserve != nil && o.Rivals != Actual,
-			Turnout:   o.estimatesParticipation(),
+			Turnout:   o.estimatesParticipation() || e.countsActual,
+			Actual:    e.countsActual,
 		},
 	})
 }
@@ -51,6 +58,7 @@ func weakestBid(bids []float64, side auction.Side) *float64 {
 type estimator struct {
 	Options
 	impliedReserve bool
+	countsActual   bool
 	tuning         map[int]tuning // by count, from the fit, for its draws
 }
 
@@ -66,6 +74,7 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	}
 	var size float64
 	var thin, falling []int
+	var gap float64
 	for _, g := range groups {
 		own := e.tuning[g.N]
 		population, pooled := e.population(g, e.curves(g, own))
@@ -77,10 +86,14 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 		if own.method == Spline && g.Size() >= fewBids && pooled > maxPooled {
 			falling = append(falling, g.N)
 		}
+		gap = max(gap, g.gapAtReserve())
 	}
 	r.Message = fmt.Sprintf("%ss behind %s in a %v, by the %s method", e.noun(), words.Count(size, "bid"), e.Side,
 		[]string{"spline", "kernel", "isotonic"}[e.Method])
-	e.warn(r, thin, falling)
+	if e.warn(r, thin, falling); gap > 0 {
+		r.Warnf("the weakest bids are %.6g away from the reserve, but start at one that keeps bidders out; if they stay out "+
+			"for another reason, such as an entry cost, then counterfactuals and the CDF are wrong", gap)
+	}
 	return nil
 }
 
@@ -129,8 +142,9 @@ func (e *estimator) warn(r *record.Record, thin, falling []int) {
 	if e.impliedReserve {
 		r.Warnf("'participation' was given without 'reserve', so the weakest bid, %.10g, is taken as the reserve", *e.Reserve)
 	}
-	if e.Rivals == Actual && e.Reserve != nil && e.Participation == 0 {
-		r.Warnf("the distribution is that of the %ss that pass the reserve; add 'participation' for that of all", e.noun())
+	if first := r.Populations[0]; first.Actual && first.Excluded == 0 && e.Participation == 0 {
+		r.Warnf("the distribution is that of the %ss that pass the reserve; for that of all, add 'participation', "+
+			"or give the potential count as n, with 'auction'", e.noun())
 	}
 	var unseen, size float64
 	for _, p := range r.Populations {

@@ -18,6 +18,7 @@ type group struct {
 	rivalry  equilibrium.Rivalry
 	winners  bool
 	reserve  *float64 // as in a sale; nil unless it binds
+	excluded float64  // the share of values below it, where known
 	auctions float64
 
 	// The knots: the first one's stored rank, then each one's two ranks, which
@@ -31,7 +32,7 @@ func (e *estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, e
 	if data.Tallies[len(data.Tallies)-1].N < 2 {
 		return nil, record.Unfitf(record.NotIdentified, "every auction has one bidder, and a bid with no rival reveals no value")
 	}
-	rates, err := e.participation(data.Tallies)
+	rates, err := e.participation(data, r)
 	if err != nil {
 		return nil, err
 	}
@@ -39,27 +40,27 @@ func (e *estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, e
 	var bidders, potential float64
 	var byCount []record.Stat
 	for i, t := range data.Tallies {
+		rate, inRivalry := rates[i], rates[i]
+		if e.Rivals == Actual {
+			inRivalry = 1
+		}
 		j := min(i, len(groups)-1) // uncertain rivals have one group for all counts
 		if groups[j] == nil {
 			groups[j] = &group{Group: data.Groups[j], winners: e.WinnersOnly}
-			groups[j].rivalry = equilibrium.Rivalry{Participation: rates[i], Theta: 1 - e.CRRA}
-			if e.Reserve != nil && (rates[i] < 1 || e.Rivals == Actual) {
+			groups[j].rivalry = equilibrium.Rivalry{Participation: inRivalry, Theta: 1 - e.CRRA}
+			if e.Reserve != nil && (rate < 1 || e.Rivals == Actual || t.N == 1) {
 				groups[j].reserve = new(e.Side.Sign() * *e.Reserve)
 			}
+			if rate < 1 {
+				groups[j].excluded = 1 - rate
+			}
 		}
-		auctions := t.Bids / (float64(t.N) * rates[i])
+		auctions := t.Bids / (float64(t.N) * inRivalry)
 		if e.WinnersOnly {
-			auctions = t.Bids / anyBid(t.N, rates[i])
+			auctions = t.Bids / equilibrium.AnyBid(t.N, inRivalry)
 		}
 		groups[j].auctions += auctions
 		groups[j].rivalry.Counts = append(groups[j].rivalry.Counts, equilibrium.Count{N: t.N, Share: auctions})
-
-		rate := rates[i]
-		if e.Rivals == Actual && e.Reserve != nil {
-			if rate = e.Participation; rate == 0 {
-				rate = math.NaN()
-			}
-		}
 		bidders, potential = bidders+auctions*float64(t.N)*rate, potential+auctions*float64(t.N)
 		if e.Reserve != nil {
 			byCount = append(byCount, record.Stat{Name: "participation", N: t.N, Value: record.Number(rate)})
@@ -123,8 +124,20 @@ func (g *group) offset(sampleRank float64) float64 {
 	}
 	rank := g.rank(sampleRank)
 	slope := 1 / g.stretch(rank)
-	if r := g.rivalry; r.Participation < 1 {
-		slope *= -math.Expm1(r.LogWin(0) - r.LogWin(rank) + math.Log(r.Beaten(0)/r.Beaten(rank)))
+	if g.singular() {
+		slope *= g.rivalry.UniformSlope(rank)
 	}
 	return math.Log(slope)
+}
+
+// gapAtReserve is the distance from a binding reserve to the weakest bid, if that
+// is more than the weakest tenth of the bids spans, and otherwise 0.
+func (g *group) gapAtReserve() float64 {
+	if g.reserve == nil || g.winners || g.Size() < 100 {
+		return 0
+	}
+	if gap := g.X[0] - *g.reserve; gap > g.Quantile(0.1)-g.X[0] {
+		return gap
+	}
+	return 0
 }

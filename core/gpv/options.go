@@ -38,7 +38,8 @@ const (
 	Known Rivals = iota
 	// Uncertain bidders know only how often each count occurs.
 	Uncertain
-	// Actual bidders know how many will bid, and the sample's counts are of those.
+	// Actual bidders know how many will bid. With a reserve and auction ids that
+	// number is counted; otherwise it is the sample's count.
 	Actual
 )
 

@@ -1,8 +1,12 @@
 package gpv
 
 import (
+	"cmp"
+	"maps"
 	"math"
+	"slices"
 
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
@@ -13,14 +17,6 @@ const (
 	// with few auctions cannot land on 0 or 1.
 	borrowedAuctions = 10
 )
-
-// bidsPerAuction is the mean of a binomial truncated at one bid: auctions with
-// no bid are rarely recorded.
-func bidsPerAuction(n int, p float64) float64 {
-	return float64(n) * p / anyBid(n, p)
-}
-
-func anyBid(n int, p float64) float64 { return -math.Expm1(float64(n) * math.Log1p(-p)) }
 
 // invert returns the least x in [0, 1] at which a rising function reaches y.
 func invert(f func(float64) float64, y float64) float64 {
@@ -35,24 +31,32 @@ func invert(f func(float64) float64, y float64) float64 {
 	return high
 }
 
-// participation returns the chance of bidding, for each tally. The likelihood is
-// highest where the expected number of bids equals the observed one.
-func (e *estimator) participation(tallies []prepare.Tally) ([]float64, error) {
-	pooled := 1.0
-	if e.Rivals != Actual && e.Participation > 0 {
-		pooled = e.Participation
+// turnout is the auctions of one potential count, and their bids.
+type turnout struct{ auctions, bids float64 }
+
+// participation returns the chance of bidding for each of the data's tallies, or
+// NaN where it is unknown. Where bids are grouped by actual count, it also records
+// the potential ones.
+func (e *estimator) participation(data *prepare.Grouped, r *record.Record) ([]float64, error) {
+	turnouts := map[int]turnout{}
+	for _, cell := range data.Turnout() {
+		t := turnouts[cell.N]
+		turnouts[cell.N] = turnout{t.auctions + cell.Weight, t.bids + cell.Weight*float64(cell.Turnout)}
 	}
-	if e.estimatesParticipation() {
-		var bids float64
-		for _, t := range tallies {
-			bids += t.Bids
-		}
-		pooled = invert(func(p float64) (expected float64) {
-			for _, t := range tallies {
-				expected += t.Auctions * bidsPerAuction(t.N, p)
+	counts := slices.Sorted(maps.Keys(turnouts))
+	pooled := cmp.Or(e.Participation, 1)
+	switch {
+	case e.Participation > 0 || e.Reserve == nil:
+	case counts == nil:
+		pooled = math.NaN()
+	default:
+		// The likelihood is highest where as many bids are expected as were made.
+		pooled = invert(func(p float64) (excess float64) {
+			for _, n := range counts {
+				excess += turnouts[n].auctions*equilibrium.BidsPerAuction(n, p) - turnouts[n].bids
 			}
-			return expected
-		}, bids)
+			return excess
+		}, 0)
 	}
 	if pooled < minParticipation {
 		return nil, record.Unfitf(record.NotIdentified,
@@ -61,12 +65,17 @@ func (e *estimator) participation(tallies []prepare.Tally) ([]float64, error) {
 	if pooled > 1-1e-9 {
 		pooled = 1
 	}
-	rates := make([]float64, len(tallies))
-	for i, t := range tallies {
-		rates[i] = pooled
-		if e.estimatesParticipation() && e.Rivals == Known && pooled < 1 && len(tallies) > 1 {
-			mean := (t.Bids + borrowedAuctions*bidsPerAuction(t.N, pooled)) / (t.Auctions + borrowedAuctions)
-			rates[i] = max(invert(func(p float64) float64 { return bidsPerAuction(t.N, p) }, mean), minParticipation)
+	rates := slices.Repeat([]float64{pooled}, len(data.Tallies))
+	switch {
+	case e.Rivals == Actual:
+		for _, n := range counts {
+			r.Auctions = append(r.Auctions, record.Auctions{N: n, Share: turnouts[n].auctions / equilibrium.AnyBid(n, pooled)})
+		}
+	case e.Rivals == Known && pooled < 1 && len(counts) > 1:
+		for i, tally := range data.Tallies {
+			n, t := tally.N, turnouts[tally.N]
+			mean := (t.bids + borrowedAuctions*equilibrium.BidsPerAuction(n, pooled)) / (t.auctions + borrowedAuctions)
+			rates[i] = max(invert(func(p float64) float64 { return equilibrium.BidsPerAuction(n, p) }, mean), minParticipation)
 		}
 	}
 	return rates, nil

@@ -2,6 +2,7 @@ package gpv
 
 import (
 	"math"
+	"slices"
 
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/record"
@@ -18,12 +19,9 @@ func (e *estimator) population(g *group, c curves) (p record.Population, moved f
 	}
 	p = record.Population{
 		Counts: g.rivalry.Counts, Uncertain: e.Rivals == Uncertain, Participation: g.rivalry.Participation,
-		Binding: g.reserve != nil, Excluded: 1 - g.rivalry.Participation,
+		Binding: g.reserve != nil, Actual: e.Rivals == Actual && g.reserve != nil, Excluded: g.excluded,
 		Size: g.Size(), Auctions: g.auctions, Start: g.start,
 		Bids: c.bids, Values: g.level(c.bids, c.markups),
-	}
-	if p.Binding && e.Rivals == Actual && e.Participation > 0 {
-		p.Excluded = 1 - e.Participation
 	}
 	for k, width := range widths(g.sampleRanks) {
 		if math.Abs(p.Values[k]-c.bids[k]-c.markups[k]) > 0.1*c.markups[k] {
@@ -52,6 +50,14 @@ func (g *group) level(bids, markups []float64) []float64 {
 	values := make([]float64, len(bids))
 	for k := range values {
 		values[k] = bids[k] + markups[k]
+	}
+	if !slices.IsSorted(values) {
+		// One wild value at a weak bid would be averaged into all the others, so none
+		// may exceed the median of those at stronger bids.
+		for k, value := range values[:len(values)-1] {
+			above := slices.Sorted(slices.Values(values[k+1:]))
+			values[k] = max(min(value, above[len(above)/2]), bids[k])
+		}
 	}
 	rising := smooth.Isotonic(bids, values, widths(g.sampleRanks))
 	for k, bid := range bids {

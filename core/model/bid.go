@@ -9,15 +9,20 @@ import (
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 )
 
-var errNoCount = errors.New("this needs the number of bidders; add 'n', <a count>")
+var (
+	errNoCount   = errors.New("this needs the number of bidders; give n, as 'n', <a count> where it is optional")
+	errNoReserve = errors.New("the reserve differed between the fitted auctions; add 'reserve', <this auction's reserve>")
+)
 
 // place checks a query for one bidder, who needs a count and all covariates.
 func (m *Model) place(q *Query) (frame, error) {
-	if !m.ok() {
+	switch {
+	case !m.ok():
 		return frame{scale: math.NaN()}, nil
-	}
-	if q.N == 0 {
+	case q.N == 0:
 		return frame{}, errNoCount
+	case m.record.OwnReserves && m.reserveOf(q) == nil:
+		return frame{}, errNoReserve
 	}
 	if err := checkCount(q.N); err != nil {
 		return frame{}, err
@@ -25,14 +30,18 @@ func (m *Model) place(q *Query) (frame, error) {
 	return m.frame(q.Covariates, true)
 }
 
-// Value returns the value behind a bid, or the cost in procurement. It is NaN
-// outside the fitted range of bids, and for a count that the fit never saw.
+// Value returns the value behind a bid, or the cost in procurement, also if it was
+// made under another reserve. It is NaN outside the fitted range of bids, and for
+// a count that the fit never saw.
 func (m *Model) Value(bid float64, q *Query) (float64, error) {
 	f, err := m.place(q)
 	if err != nil || !f.known() {
 		return math.NaN(), err
 	}
 	p, x := m.observed(q.N), f.in(bid)
+	if reserve := m.reserveOf(q); p != nil && reserve != nil {
+		p = m.widest().under(q.N, f.in(*reserve))
+	}
 	if p == nil || x < p.lowest || !curve.Covers(p.strategy.Bids, x) {
 		return math.NaN(), nil
 	}
@@ -47,7 +56,7 @@ func (m *Model) Value(bid float64, q *Query) (float64, error) {
 // at the centre of the index, from the weakest bid to the strongest. It leaves out
 // the weakest ones if they are extrapolated, or shaded by no more than rounding.
 func (m *Model) ValueTable(n int) (bids, values []float64) {
-	if !m.ok() || n < 1 || n > auction.MaxBidders || m.observed(n) == nil {
+	if !m.ok() || n < 1 || n > auction.MaxBidders || m.record.OwnReserves || m.observed(n) == nil {
 		return nil, nil
 	}
 	p, sign := m.observed(n), m.Side().Sign()
@@ -75,14 +84,23 @@ func (m *Model) Bid(value float64, q *Query) (float64, error) {
 
 func (m *Model) bid(value float64, q *Query, f frame) float64 {
 	x, reserve := f.in(value), math.Inf(-1)
-	if q.Reserve != nil {
-		m, reserve = m.widest(), f.in(*q.Reserve)
+	given := m.reserveOf(q)
+	if given != nil {
+		m, reserve = m.widest(), f.in(*given)
 	}
 	p := m.predicted(q.N)
-	bid := p.strategy.Bid(x, reserve)
 	unseen := p.values.Floor > 0 && math.IsNaN(p.values.CDF(x))
-	if math.IsNaN(bid) || unseen || q.Reserve != nil && !p.identifies(reserve) {
+	if unseen || given != nil && !p.identifies(reserve) {
 		return math.NaN()
+	}
+	if given != nil && (p.actual || m.record.OwnReserves) {
+		if p, reserve = m.under(q.N, reserve), math.Inf(-1); p == nil {
+			return math.NaN()
+		}
+	}
+	bid := p.strategy.Bid(x, reserve)
+	if math.IsNaN(bid) {
+		return bid
 	}
 	if q.N == 1 && !p.uncertain { // with no rival, the reserve is enough
 		if given := cmp.Or(q.Reserve, m.record.Reserve); given != nil {

@@ -5,6 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 )
@@ -27,42 +29,88 @@ type book struct {
 	shares  []float64
 	tables  []*equilibrium.Outcomes
 	base    equilibrium.Outcome
+	// Where auctions have reserves of their own, today is how those move the base.
+	reserves [][]float64
+	today    equilibrium.Outcome
 
 	changes func() []equilibrium.Outcome // at each of the bidders' values
 	last    atomic.Pointer[optimum]
 }
 
-// book returns that of n bidders, or for n = 0 that of the sample's auctions.
+// book returns that of n potential bidders, or for n = 0 that of the sample's
+// auctions.
 func (m *Model) book(n int) *book {
 	return m.books.get(n, func() *book {
 		b := &book{}
-		if n > 0 {
-			b.bidders = m.predicted(n)
-		} else {
+		b.changes = sync.OnceValue(b.tabulate)
+		switch {
+		case n > 0:
+			b.bidders = m.potential(n)
+			b.add(1, b.bidders.outcomesAmong(n), m.reservesAt(n))
+		case m.record.Auctions != nil:
+			for _, a := range m.record.Auctions {
+				b.add(a.Share, m.potential(a.N).outcomesAmong(a.N), a.Reserves)
+			}
+		default:
+			for _, p := range m.populations {
+				b.add(p.auctions, p.outcomes(), nil)
+			}
+		}
+		if n == 0 {
 			b.bidders = m.pooled()
 		}
-		switch s := b.bidders.strategy; {
-		case n > 0 && b.bidders.uncertain:
-			b.add(1, s.Outcomes(s.Rivalry.Known(n)))
-		case n > 0:
-			b.add(1, b.bidders.outcomes())
-		default:
-			var total float64
-			for _, p := range m.populations {
-				total += p.auctions
-			}
-			for _, p := range m.populations {
-				b.add(p.auctions/total, p.outcomes())
-			}
-		}
-		b.changes = sync.OnceValue(b.tabulate)
+		b.finish(m.record.OwnReserves)
 		return b
 	})
 }
 
-func (b *book) add(share float64, table *equilibrium.Outcomes) {
-	b.shares, b.tables = append(b.shares, share), append(b.tables, table)
-	b.base.Add(share, table.Base)
+// potential is predicted for a count that includes those who stay out. If bidders
+// knew how many bid, it is the equilibrium of those who do not, which brings the
+// same revenue from risk-neutral ones.
+func (m *Model) potential(n int) *population {
+	if m.record.Auctions == nil || !m.populations[0].actual {
+		return m.predicted(n)
+	}
+	return m.solve(n, 1-m.pooled().values.Ranks[0], m.pooled())
+}
+
+func (p *population) outcomesAmong(n int) *equilibrium.Outcomes {
+	if p.uncertain {
+		return p.strategy.Outcomes(p.strategy.Rivalry.Known(n))
+	}
+	return p.outcomes()
+}
+
+// reservesAt returns the reserves of the sample's auctions of n or, if it has
+// none, of its commonest count.
+func (m *Model) reservesAt(n int) (reserves []float64) {
+	var most float64
+	for _, a := range m.record.Auctions {
+		if a.N == n {
+			return a.Reserves
+		}
+		if a.Share > most {
+			most, reserves = a.Share, a.Reserves
+		}
+	}
+	return reserves
+}
+
+func (b *book) add(share float64, table *equilibrium.Outcomes, reserves []float64) {
+	b.shares, b.tables, b.reserves = append(b.shares, share), append(b.tables, table), append(b.reserves, reserves)
+}
+
+func (b *book) finish(ownReserves bool) {
+	floats.Scale(1/floats.Sum(b.shares), b.shares)
+	for j, table := range b.tables {
+		b.base.Add(b.shares[j], table.Base)
+		for _, reserve := range b.reserves[j] {
+			b.today.Add(b.shares[j]/float64(len(b.reserves[j])), table.Change(curve.Locate(table.Reserves, reserve)))
+		}
+		if ownReserves && b.reserves[j] == nil { // the potential counts are unknown
+			b.today.Payment = math.NaN()
+		}
+	}
 }
 
 // change returns how a reserve moves the base.

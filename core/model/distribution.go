@@ -45,6 +45,8 @@ func (m *Model) Distribution(q *Query) (Distribution, error) {
 	switch p := m.observed(q.N); {
 	case p == nil:
 		return Distribution{}, nil
+	case bids && m.record.OwnReserves:
+		return Distribution{m.mix(q.N).bids, f}, nil
 	case bids:
 		return Distribution{p.bids, f}, nil
 	default:

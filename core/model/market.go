@@ -65,33 +65,35 @@ type Outcome struct {
 	Bounds
 }
 
-// Outcome returns that of a reserve, or of the model's own if it is nil. It is
-// NaN for a reserve laxer than a binding one.
+// Outcome returns that of a reserve or, if it is nil, of the model's own or each
+// auction's own. It is NaN for a reserve laxer than a binding one.
 func (k Market) Outcome(reserve *float64) Outcome {
 	nan := math.NaN()
 	o := Outcome{nan, nan, nan, nan, nan, nan, noBounds}
 	if k.book == nil {
 		return o
 	}
-	if reserve == nil {
-		reserve = k.model.record.Reserve
+	if r := k.model.record; reserve == nil && (!r.OwnReserves || len(k.query.Covariates) > 0) {
+		reserve = r.Reserve
 	}
-	at, bidders := math.Inf(-1), k.book.bidders
-	if reserve != nil {
-		o.Reserve, at = *reserve, k.frame.in(*reserve)
-	}
+	at, bidders, stored := math.Inf(-1), k.book.bidders, k.book.base
 	// A lone bidder pays the reserve, so there is no answer without one.
 	lone := k.query.N == 1 && !bidders.uncertain
-	if !bidders.identifies(at) || lone && reserve == nil {
+	switch {
+	case reserve != nil:
+		if o.Reserve, at = *reserve, k.frame.in(*reserve); !bidders.identifies(at) {
+			return o
+		}
+		stored.Add(1, k.book.change(at))
+	case lone:
 		return o
+	default:
+		stored.Add(1, k.book.today)
 	}
-	stored := k.book.base
-	stored.Add(1, k.book.change(at))
 	if lone {
 		stored.Payment = at * (1 - stored.NoSale)
 	}
-	o.Exclusion = bidders.values.Ranks[0]
-	if at > bidders.values.X[0] {
+	if o.Exclusion = bidders.values.Ranks[0]; at > bidders.values.X[0] {
 		o.Exclusion = bidders.values.CDF(at)
 	}
 	o.SaleProbability = min(max(1-stored.NoSale, 0), 1)
@@ -192,6 +194,10 @@ type Optimum struct {
 	Edge Edge
 }
 
+// Beyond manyBidders, what a reserve adds can underflow. For risk-neutral bidders the
+// best one has stopped depending on their number by then.
+const manyBidders = 50
+
 var errNoSellerValue = errors.New("the best reserve in procurement depends on the buyer's cost of not awarding; " +
 	"add 'seller_value', <that cost>")
 
@@ -212,6 +218,9 @@ func (m *Model) Best(q *Query) (Optimum, error) {
 		return result, err
 	}
 	best, bidders := k.book.best(k.sellerValue), k.book.bidders
+	if m.family != nil && m.record.CRRA == 0 && q.N > manyBidders {
+		best = m.widest().book(manyBidders).best(k.sellerValue)
+	}
 	result.Edge = best.edge
 	needless := best.edge == LaxEdge && !bidders.binding && bidders.values.Floor == 0
 	if best.edge != Inside && !needless && !m.record.Draw {

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
@@ -42,9 +43,11 @@ type Model struct {
 	open   *Model
 	grid   func() *curve.Distribution
 
-	solved    memo[*population]
-	books     memo[*book]
-	summaries memo[[]Row]
+	solved       memo[*population]
+	books        memo[*book]
+	mixes        memo[*mix]
+	lastReserved atomic.Pointer[reserved]
+	summaries    memo[[]Row]
 }
 
 // Parse reads a model from its JSON.
@@ -111,7 +114,8 @@ type Query struct {
 	Of string
 	// Covariates are all of the model's, in any order, or none.
 	Covariates []Covariate
-	// Reserve, if not nil, replaces the model's.
+	// Reserve, if not nil, replaces the model's. If the fitted auctions had reserves
+	// of their own, Value and Bid need it.
 	Reserve *float64
 	// SellerValue, if not nil, replaces the model's.
 	SellerValue *float64

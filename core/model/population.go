@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -23,12 +24,14 @@ type population struct {
 
 	participation  float64
 	uncertain      bool
-	binding        bool    // a reserve hides values
-	size, auctions float64 // weights in a pool
+	actual         bool      // its count is of those who passed the reserve
+	reserves       []float64 // those of its bids, where they differ
+	binding        bool      // a reserve hides values
+	size, auctions float64   // weights in a pool
 }
 
 func newPopulation(p *record.Population, fit *record.Fit) *population {
-	ranks := curve.Ranks(curve.Fine, p.Size)
+	ranks := curve.Ranks(curve.Fine, cmp.Or(p.Reach, p.Size))
 	bids, values := curve.Refine(p.Bids), curve.Refine(p.Values)
 	bidDensity, valueDensity := curve.RefinePositive(p.BidDensity), curve.RefinePositive(p.ValueDensity)
 	for k := range ranks {
@@ -54,6 +57,7 @@ func newPopulation(p *record.Population, fit *record.Fit) *population {
 	result.bids.Density = bidDensity
 	result.values = &curve.Distribution{Ranks: amongAll(ranks, p.Excluded), X: values, Density: valueDensity, Floor: floor}
 	result.uncertain, result.binding, result.size, result.auctions = p.Uncertain, p.Binding, p.Size, p.Auctions
+	result.actual, result.reserves = p.Actual, p.Reserves
 	return result
 }
 
@@ -101,7 +105,7 @@ func (m *Model) pool() *population {
 		values, bids, shares = append(values, p.values), append(bids, p.bids), append(shares, p.size)
 		pool.size += p.size
 		pool.participation += p.size * p.participation
-		pool.binding = pool.binding || p.binding
+		pool.binding, pool.actual = pool.binding || p.binding, p.actual
 	}
 	floats.Scale(1/pool.size, shares)
 	pool.participation /= pool.size
@@ -135,31 +139,23 @@ func (m *Model) predicted(n int) *population {
 	}
 	return m.solved.get(n, func() *population {
 		if m.family != nil {
-			return m.solve(n, &population{values: m.grid(), participation: 1 - m.grid().Ranks[0], size: math.Inf(1)})
+			return m.solve(n, 1-m.grid().Ranks[0], &population{values: m.grid(), size: math.Inf(1)})
 		}
-		return m.solve(n, m.pooled())
+		return m.solve(n, m.pooled().participation, m.pooled())
 	})
 }
 
-func (m *Model) solve(n int, from *population) *population {
+// solve finds the equilibrium among n bidders with the values of from.
+func (m *Model) solve(n int, participation float64, from *population) *population {
 	excluded := from.values.Ranks[0]
 	ranks := make([]float64, len(from.values.Ranks))
 	for k, rank := range from.values.Ranks {
 		ranks[k] = (rank - excluded) / (1 - excluded)
 	}
-	rivalry := equilibrium.Rivalry{Participation: from.participation, Theta: 1 - m.record.CRRA}.Known(n)
+	rivalry := equilibrium.Rivalry{Participation: participation, Theta: 1 - m.record.CRRA}.Known(n)
 	s := equilibrium.Solve(rivalry, ranks, from.values.X)
 	p := withStrategy(s, from.values.Floor)
-	p.values, p.binding, p.size = from.values, from.binding, from.size
-	// Bids have the slope (value - bid) / Shade over ranks.
-	p.bids.Density = make([]float64, len(ranks))
-	for k, rank := range ranks {
-		p.bids.Density[k] = rivalry.Shade(rank) / (s.Values[k] - s.Bids[k])
-	}
-	for k := len(ranks) - 2; k >= 0; k-- {
-		if density := p.bids.Density[k]; math.IsNaN(density) || math.IsInf(density, 0) {
-			p.bids.Density[k] = p.bids.Density[k+1]
-		}
-	}
+	p.values, p.binding, p.actual, p.size = from.values, from.binding, from.actual, from.size
+	p.bids.Density = s.BidDensity()
 	return p
 }

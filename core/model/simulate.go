@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/auctiondb/auctiondb/core/internal/curve"
 )
 
 // MaxSimulatedRows bounds auctions times bidders in a simulation.
@@ -42,17 +44,31 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 	if err != nil || !f.known() {
 		return &Simulation{}, err
 	}
-	s := &Simulation{Auctions: auctions, model: m, frame: f, query: Query{N: q.N}, key: mix(mix(uint64(seed)) + uint64(q.N))}
+	if m.record.OwnReserves && m.reserveOf(q) == nil {
+		return nil, errNoReserve
+	}
+	s := &Simulation{Auctions: auctions, model: m, frame: f, query: Query{N: q.N}, key: scramble(scramble(uint64(seed)) + uint64(q.N))}
 	p := m.predicted(q.N)
 	if s.values = (Distribution{p.values, f}); m.family != nil {
 		s.values = Distribution{m.family, frame{scale: 1}}
 	}
-	if q.Reserve != nil {
-		if s.query.Reserve = new(*q.Reserve); !p.identifies(f.in(*q.Reserve)) {
-			return nil, fmt.Errorf("the data show no bidders beyond the fitted reserve of %g; choose a stricter 'reserve'", *m.record.Reserve)
+	if reserve := m.reserveOf(q); reserve != nil {
+		if s.query.Reserve = new(*reserve); !m.widest().predicted(q.N).identifies(f.in(*reserve)) {
+			return nil, fmt.Errorf("the data show no bidders beyond a reserve of %g; choose a stricter 'reserve'", f.out(p.values.X[0]))
 		}
 	}
-	if q.N == 1 && q.Reserve == nil && m.record.Reserve == nil && !p.uncertain {
+	if p.actual { // n counts those who bid, so nobody stays out
+		lowest := p.values.X[0]
+		if s.query.Reserve != nil {
+			lowest = f.in(*s.query.Reserve)
+		}
+		passing := m.under(q.N, lowest)
+		if passing == nil {
+			return &Simulation{}, nil
+		}
+		s.values.law = &curve.Distribution{Ranks: passing.strategy.Ranks, X: passing.strategy.Values}
+	}
+	if q.N == 1 && s.query.Reserve == nil && m.record.Reserve == nil && !p.uncertain {
 		return nil, errors.New("a lone bidder has no bid without a reserve; give n of 2 or more, or add 'reserve'")
 	}
 	return s, nil
@@ -62,7 +78,7 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 // bid is NaN if she stays out. The value is NaN if a fit does not identify it.
 func (s *Simulation) Bidder(auction, bidder int) (value, bid float64) {
 	const golden = 0x9e3779b97f4a7c15
-	bits := mix(s.key + golden*uint64(auction*s.query.N+bidder+1))
+	bits := scramble(s.key + golden*uint64(auction*s.query.N+bidder+1))
 	value = s.values.Quantile((float64(bits>>12) + 0.5) / (1 << 52))
 	if math.IsNaN(value) {
 		return value, value
@@ -70,8 +86,8 @@ func (s *Simulation) Bidder(auction, bidder int) (value, bid float64) {
 	return value, s.model.bid(value, &s.query, s.frame)
 }
 
-// mix is the output function of the SplitMix64 generator.
-func mix(x uint64) uint64 {
+// scramble is the output function of the SplitMix64 generator.
+func scramble(x uint64) uint64 {
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31

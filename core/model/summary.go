@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/order"
@@ -55,6 +57,12 @@ func (m *Model) Stat(name string, q *Query) (float64, error) {
 	for _, row := range rows {
 		if row.Name == name {
 			return row.Value, nil
+		}
+	}
+	for _, prefix := range m.record.Series {
+		number, is := strings.CutPrefix(name, prefix)
+		if i, err := strconv.Atoi(number); is && err == nil && i > 0 {
+			return math.NaN(), nil
 		}
 	}
 	offered := rows
@@ -177,11 +185,14 @@ func (m *Model) medianShading(n int, f frame) float64 {
 	if populations[0] == nil || !f.known() {
 		return math.NaN()
 	}
+	if m.record.OwnReserves {
+		populations = m.mix(n).parts
+	}
 	var total, lost float64
 	shadings := make([]order.Pair, 0, points*len(populations))
 	for _, p := range populations {
 		weight := 1.0
-		if n == 0 {
+		if len(populations) > 1 {
 			weight = p.size
 		}
 		var place curve.Place

@@ -19,6 +19,12 @@ type Column struct {
 	arena []byte
 }
 
+// Repeat returns a column with one value in every row.
+func Repeat(v Value, rows int) *Column {
+	arena := binary.NativeEndian.AppendUint32(nil, uint32(v.size))
+	return &Column{rows: rows, first: v.bits, kind: v.kind, arena: append(arena, v.Text()...)}
+}
+
 func columnsOf(group *C.adb_group) []Column {
 	start, end := int(group.start), int(group.rows)
 	if start == end {

@@ -95,6 +95,17 @@ SELECT gpv_fit(bid, n) FROM bids;
 --! add 'side', 'procurement'
 SELECT gpv_fit(bid, n, 'side', 'sale') ->> 'status' = 'ok' FROM bids;
 
+ALTER TABLE bids RENAME TO roads;
+SELECT gpv_fit(bid, n) FROM roads;
+--! add 'side', 'procurement'
+DELETE FROM auctiondb_datasets;
+ATTACH ':memory:' AS other;
+CREATE TABLE other.bids AS SELECT * FROM roads;
+CREATE TABLE other.auctiondb_datasets AS SELECT 'bids' AS name, 'procurement' AS side;
+SELECT gpv_value(2.5, 2) < 2.5;
+SELECT gpv_fit(bid, n) FROM bids;
+--! add 'side', 'procurement'
+
 -- A database from a newer release is refused.
 UPDATE auctiondb_migrations SET version = 99;
 SELECT model_save('new', model_define('values', 'uniform(0,1)'));

@@ -7,7 +7,7 @@ SELECT abs(model_bid(u, 0.6, 3) - 0.4) < 1e-9, abs(model_bid(averse, 0.6, 2) - 0
   abs(model_bid(reserved, 0.8, 2) - 0.55625) < 1e-6, abs(model_bid(u, 0.8, 2, 'reserve', 0.5) - 0.55625) < 1e-6,
   abs(model_bid(reserved, 0.4, 2, 'reserve', 0) - 0.2) < 1e-6, model_bid(reserved, 0.4, 2) IS NULL, model_bid(u, 1.1, 2) IS NULL,
   model_bid(reserved, 0.8, 1) = 0.5, model_bid(u, 0.8, 1) IS NULL FROM m;
-SELECT abs(model_reserve(u) - 0.5) < 1e-6, abs(model_reserve(u, 'n', 40) - 0.5) < 1e-4, abs(model_reserve(averse, 'n', 2) - exp(-1)) < 1e-5,
+SELECT abs(model_reserve(u) - 0.5) < 1e-6, abs(model_reserve(u, 'n', 4000) - 0.5) < 1e-4, abs(model_reserve(u, 'n', 40) - 0.5) < 1e-4, abs(model_reserve(averse, 'n', 2) - exp(-1)) < 1e-5,
   abs(model_reserve(buyer, 'seller_value', 1) - 0.5) < 1e-6, abs(model_reserve(model_define('values', 'exponential(1)')) - 1) < 1e-5,
   abs(model_reserve(model_define('values', 'uniform(5,6)')) - 5) < 1e-6, model_reserve(u, 'seller_value', 2) IS NULL FROM m;
 SELECT abs(model_revenue(u, 2) - 1.0 / 3) < 1e-6, abs(model_revenue(reserved, 2) - 5.0 / 12) < 1e-6, abs(model_revenue(u, 4) - 0.6) < 1e-6,
@@ -19,7 +19,7 @@ FROM m, model_outcomes(u, 'n', 2, 'reserve', 0.5);
 SELECT model_revenue(u, NULL) FROM m;
 --! needs the number of bidders
 SELECT model_reserve(averse) FROM m;
---! add 'n'
+--! give n
 SELECT abs(model_cdf(u, 0.25, 'of', 'bid', 'n', 2) - 0.5) < 1e-9, abs(model_pdf(u, 0.25, 'of', 'bid', 'n', 2) - 2) < 1e-6,
   model_cdf(reserved, 0.2) = 0.2, model_cdf(buyer, 0.2) = 0.2 FROM m;
 

@@ -79,6 +79,23 @@ SELECT gpv_fit(bid, n, 'reserve', 0.3, 'observed', 'winner') FROM reserved;
 --! add 'participation'
 SELECT gpv_fit(bid, n, 'reserve', 0, 'auction', auction) ->> 'warnings' LIKE '%n always equals the count of bids%' FROM bids;
 
+SELECT gpv_fit(1 + bid, n, 'reserve', 0.2, 'participation', 0.7) ->> 'warnings' LIKE '%away from the reserve%' FROM bids;
+SELECT abs(model_value('r', 0.55625, 2, 'reserve', 0.5) - 0.8) < 0.03, model_value('r', 0.45, 2, 'reserve', 0.5) IS NULL;
+
+-- Bidders who know that m of them passed the reserve bid v - (v - 0.3) / m.
+SELECT model_save('a', gpv_fit(value - (value - 0.3) / m, n, 'reserve', 0.3, 'rivals', 'actual', 'auction', auction))
+FROM (SELECT *, count(*) OVER (PARTITION BY auction) AS m FROM reserved);
+--> a
+SELECT abs(model_cdf('a', 0.6) - 0.6) < 0.03, abs(model_bid('a', 0.9, 2, 'reserve', 0.6) - 0.75) < 0.01,
+  abs(model_revenue('a', 2) - (1.0 / 3 + 0.09 - 0.036)) < 0.025, (SELECT count(bid) FROM model_simulate('a', 100, 2)) = 200;
+
+-- Bidders who are alone in a fifth of the auctions, and otherwise four, bid 2.4 v^4 / (0.2 + 3.2 v^3).
+CREATE VIEW unsure AS SELECT iif(rowid % 17, 4, 1) AS n, 2.4 * pow(value, 4) / (0.2 + 3.2 * pow(value, 3)) AS bid FROM bids;
+SELECT abs(model_quantile(m, 0.6) - 0.6) < 0.05, model_revenue(m, NULL, 'reserve', -1) IS NULL FROM (
+  SELECT gpv_fit(bid, n, 'rivals', 'uncertain', 'reserve', 0, 'participation', 1, 'method', method.value) AS m
+  FROM unsure, json_each('["spline", "kernel", "isotonic"]') AS method GROUP BY method.value);
+SELECT gpv_fit(bid, n, 'rivals', 'uncertain') ->> 'warnings' LIKE '%skipped 235 rows from one-bid auctions%' FROM unsure;
+
 -- Winning bids only, and risk aversion: with crra 0.5 and n = 2 the bid is 2v/3.
 SELECT abs(model_quantile(gpv_fit(bid, n, 'observed', 'winner'), 0.7) - 0.7) < 0.03 FROM (SELECT max(bid) AS bid, n FROM bids GROUP BY auction);
 SELECT gpv_fit(bid, n, 'observed', 'winner', 'auction', auction) FROM bids;
@@ -109,6 +126,9 @@ SELECT abs(model_stat(gpv_fit(bid + 3 * size, n, 'x.size', size, 'index', 'linea
 SELECT abs(model_mean(gpv_fit(bid * pow(size, 0.7), n, 'x.size', size, 'at.size', 9)) / pow(9, 0.7) - 1.5) < 0.06 FROM scaled;
 SELECT gpv_fit(bid, n, 'at.size', 9) FROM scaled;
 --! add 'x.size'
+
+-- At given covariates, the spread of the sample's covariates is no error: the median of 4,000 bids is good to 1%.
+SELECT (upper - lower) / x < 0.04 FROM model_curve('x', 'points', 1, 'x.size', 2, 'i.region', 'north');
 
 -- Bands hold the estimate, and the uniform ones hold the pointwise ones.
 SELECT count(lower) = 99, count(band_lower) = 91, min(lower <= x AND x <= upper), min(band_lower <= lower AND upper <= band_upper)

@@ -10,6 +10,8 @@ SELECT gpv_fit(bid) FROM bids;
 --! gpv_fit: 'n' is missing; call it as gpv_fit(bid, n, ...)
 SELECT gpv_fit(bid, n, 'metod', 'kernel') FROM bids;
 --! gpv_fit: unknown argument 'metod'; did you mean 'method'?
+SELECT gpv_fit(bid, n, 'sied', 'sale') FROM bids;
+--! did you mean 'side'?
 SELECT gpv_fit(bid, n, 'x_size', 1) FROM bids;
 --! did you mean 'x.size'?
 SELECT gpv_fit(bid, n, 'method', 'kernal') FROM bids;
@@ -26,8 +28,7 @@ SELECT gpv_fit(bid, n, 'options', '{"crra": 0.1, "crra": 0.2}') FROM bids;
 --! 'crra' is given twice
 SELECT gpv_fit(bid, n, 'options', '{"crra": [1]}') FROM bids;
 --! give one JSON object
-SELECT gpv_fit(bid, n, 'options', '{"auction": 1}') FROM bids;
---! 'auction' varies by row
+SELECT gpv_fit(bid, n, 'options', '{"weight": 2, "i.a": "b"}') = gpv_fit(bid, n, 'weight', 2, 'i.a', 'b') FROM bids;
 SELECT gpv_fit(bid, n, auction) FROM bids;
 --! argument 3 is 0 where a name was expected
 SELECT gpv_fit(bid, n, 'bandwidth', 0.1) FROM bids;
@@ -37,8 +38,8 @@ SELECT gpv_fit(bid, n, 'crra', n / 10.0) FROM bids;
 SELECT gpv_fit(bid, n, 'x.' || n, 1) FROM bids;
 --! the name in argument 3 changes between rows
 SELECT gpv_fit(bid, n, 'options', '{"crra": 0.25, "side": "sale"}') = gpv_fit(bid, n, 'crra', iif(n = 2, '0.25', 0.25)) FROM bids;
-SELECT model_value(gpv_fit(bid, n), 0.3, 2, 'reserve', 0.1) FROM bids;
---! model_value: unknown argument 'reserve'
+SELECT model_value(gpv_fit(bid, n), 0.3, 2, 'points', 9) FROM bids;
+--! model_value: unknown argument 'points'
 SELECT * FROM model_curve((SELECT gpv_fit(bid, n) FROM bids), 'pionts', 5);
 --! model_curve: unknown argument 'pionts'; did you mean 'points'?
 SELECT * FROM model_summary();

@@ -80,6 +80,26 @@ func (r Rivalry) Shade(rank float64) float64 {
 	return r.Theta * z * chance / rivals / r.Participation
 }
 
+// UniformSlope is the slope of bids in values, W' ∫W / W², if values are uniform and
+// bidders risk neutral.
+func (r Rivalry) UniformSlope(rank float64) float64 {
+	z := r.Beaten(rank)
+	fewest, chance, rivals := r.sums(z)
+	var integral float64
+	for _, c := range r.Counts {
+		integral -= c.Share * power(z, c.N-fewest) * math.Expm1(float64(c.N)*math.Log1p(-r.Participation*rank/z))
+	}
+	return rivals * integral / (chance * chance)
+}
+
+// AnyBid is the chance that at least one of n potential bidders bids, if each does
+// with chance p.
+func AnyBid(n int, p float64) float64 { return -math.Expm1(float64(n) * math.Log1p(-p)) }
+
+// BidsPerAuction is the mean number of bids given that there is one. Auctions with
+// none are rarely recorded.
+func BidsPerAuction(n int, p float64) float64 { return float64(n) * p / AnyBid(n, p) }
+
 func power(z float64, n int) float64 {
 	result := 1.0
 	for ; n > 0; n >>= 1 {

@@ -64,3 +64,16 @@ func (s *Strategy) Bid(value, reserve float64) float64 {
 	ratio := math.Exp(s.Rivalry.LogWin(cut.In(s.Ranks)) - s.Rivalry.LogWin(place.In(s.Ranks)))
 	return min(max(bid+(reserve-cut.In(s.Bids))*ratio, reserve), value)
 }
+
+// BidDensity returns the density at each bid. In equilibrium, bids have
+// the slope (value - bid) / Shade over ranks.
+func (s *Strategy) BidDensity() []float64 {
+	density := make([]float64, len(s.Ranks))
+	for k := len(density) - 1; k >= 0; k-- {
+		density[k] = s.Rivalry.Shade(s.Ranks[k]) / (s.Values[k] - s.Bids[k])
+		if k+1 < len(density) && (math.IsNaN(density[k]) || math.IsInf(density[k], 0)) {
+			density[k] = density[k+1]
+		}
+	}
+	return density
+}

@@ -83,7 +83,7 @@ func complete(ctx context.Context, fit func(context.Context, *prepare.Grouped, *
 	if err := errors.Join(fit(ctx, grouped, r), ctx.Err()); err != nil {
 		return nil, err
 	}
-	r.Estimates = append(r.Estimates, grouped.Estimates()...)
+	r.Estimates = append(r.Estimates, grouped.Estimates(r.Index)...)
 	if r.Check() != nil {
 		return nil, record.Unfitf(record.NotIdentified,
 			"the bids span too many orders of magnitude for their values to be computed; check them for errors")

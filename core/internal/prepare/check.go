@@ -42,7 +42,11 @@ func check(s auction.Sample, o auction.Options, rules Rules) error {
 		return errors.New("'boot' resamples whole auctions; add 'auction', <your id column>")
 	case rules.Reserve != nil && len(s.Numeric)+len(s.Categorical) > 0:
 		return errors.New("a reserve cannot be combined with covariates here; " +
-			"divide the bids by their auction's reserve and give 'reserve', 1")
+			"use snp_fit, or divide the bids by their auction's reserve and give 'reserve', 1")
+	case s.Reserves != nil && !rules.OwnReserves:
+		return errors.New("this estimator takes one reserve for all auctions; use snp_fit, or divide the bids by their reserves")
+	case rules.Turnout && s.Auctions == nil && len(s.Bids) > 0:
+		return errors.New("with 'reserve', the fit must know how many bidders stayed out; add 'auction', <your id column>")
 	}
 	return nil
 }
@@ -58,7 +62,7 @@ func checkShape(s auction.Sample) error {
 		return fmt.Errorf("more than %d covariates; give dummy variables as one category, 'i.NAME'", maxCovariates)
 	}
 	even := (s.Counts == nil || len(s.Counts) == rows) && (s.Auctions == nil || len(s.Auctions) == rows) &&
-		(s.Weights == nil || len(s.Weights) == rows)
+		(s.Weights == nil || len(s.Weights) == rows) && (s.Reserves == nil || len(s.Reserves) == rows)
 	var names []string
 	for _, x := range s.Numeric {
 		even, names = even && len(x.Values) == rows, append(names, "x."+x.Name)

@@ -21,6 +21,7 @@ const (
 	noBid
 	noWeight
 	noAuction
+	noReserve
 	beyondReserve
 	noCount
 	lone
@@ -29,7 +30,7 @@ const (
 
 // clean fills in counts, checks every row, and keeps the usable ones.
 func (d *Data) clean(s auction.Sample, r *record.Record) error {
-	d.rows = rows{bids: s.Bids, n: s.Counts, frequency: s.Weights}
+	d.rows = rows{bids: s.Bids, n: s.Counts, frequency: s.Weights, reserve: s.Reserves}
 	var names []string
 	for _, x := range s.Numeric {
 		d.numeric, names = append(d.numeric, x.Values), append(names, "x."+x.Name)
@@ -91,14 +92,11 @@ func (d *Data) clean(s auction.Sample, r *record.Record) error {
 }
 
 func (d *Data) checkRows(names []string) error {
-	for j, column := range append([][]float64{d.bids}, d.numeric...) {
+	for j, column := range append([][]float64{d.bids, d.reserve}, d.numeric...) {
 		for _, x := range column {
 			if math.Abs(x) > auction.MaxAmount {
-				name := "a bid"
-				if j > 0 {
-					name = "'" + names[j-1] + "'"
-				}
-				return fmt.Errorf("%s is %g, beyond the limit of %g; use a larger unit", name, x, auction.MaxAmount)
+				name := append([]string{"bid", "reserve"}, names...)[j]
+				return fmt.Errorf("'%s' is %g, beyond the limit of %g; use a larger unit", name, x, auction.MaxAmount)
 			}
 		}
 	}
@@ -113,7 +111,8 @@ func (d *Data) checkRows(names []string) error {
 		}
 	}
 	if d.frequency != nil && d.rules.Turnout {
-		return errors.New("'weight' leaves the number of bids in an auction unclear; give 'participation' too")
+		return errors.New("'weight' leaves the number of bids in an auction unclear, and 'reserve' needs that; " +
+			"leave 'weight' out or, in gpv_fit, add 'participation'")
 	}
 	return nil
 }
@@ -132,7 +131,7 @@ func (d *Data) fillCounts(auctions int) error {
 	switch {
 	case !unknown, d.auction == nil && known:
 		return nil
-	case d.rules.Reserve != nil || d.rules.Winners:
+	case d.rules.Reserve != nil || d.reserve != nil || d.rules.Winners:
 		return errors.New("n is NULL, and with 'reserve' or winning bids only it is not the count of an auction's rows; " +
 			"give the number of potential bidders")
 	case d.auction == nil:
@@ -167,11 +166,14 @@ func (d *Data) skip(i int) int {
 		return noWeight
 	case d.auction != nil && d.auction[i] < 0:
 		return noAuction
-	case d.rules.Reserve != nil && d.options.Side.Sign()*(bid-*d.rules.Reserve) < 0:
+	case d.reserve != nil && math.IsNaN(d.reserve[i]):
+		return noReserve
+	case d.rules.Reserve != nil && d.options.Side.Sign()*(bid-*d.rules.Reserve) < 0,
+		d.reserve != nil && d.options.Side.Sign()*(bid-d.reserve[i]) < 0:
 		return beyondReserve
 	case d.n[i] == 0:
 		return noCount
-	case d.n[i] == 1 && !d.rules.Pooled:
+	case d.n[i] == 1 && (!d.rules.Pooled || d.rules.Reserve == nil):
 		return lone
 	}
 	for j, column := range d.numeric {
@@ -193,9 +195,13 @@ func (d *Data) explainSkipped(skipped []float64, names []string, r *record.Recor
 		noBid:         "with a NULL bid",
 		noWeight:      "with a NULL 'weight'",
 		noAuction:     "with a NULL 'auction'",
+		noReserve:     "with a NULL 'reserve'",
 		beyondReserve: "with a bid " + wrongSide + " the reserve, which could not have won; check 'reserve' and 'side'",
 		noCount:       "with a NULL n",
 		lone:          "from one-bid auctions (n = 1): a bid with no rival reveals no value",
+	}
+	if d.rules.Pooled {
+		reasons[lone] = "from one-bid auctions (n = 1): without 'reserve', the chance of having no rival has no equilibrium, and is left out"
 	}
 	for _, name := range names {
 		reasons = append(reasons, "with a NULL '"+name+"'")
@@ -246,6 +252,7 @@ func (d *Data) compareCounts(r *record.Record) error {
 		r.Warnf("there are more bids than n in %s; n must count every bidder, the bidder herself included", words.Count(more, "auction"))
 	}
 	switch {
+	case d.rules.Actual: // n may count either
 	case d.rules.Potential && fewer == 0 && all > 0:
 		r.Warnf("n always equals the count of bids, so the reserve seems to keep nobody out; " +
 			"with a binding reserve, n must be the number of potential bidders")

@@ -1,6 +1,7 @@
 package prepare
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -118,8 +119,10 @@ func (d *Data) newDesign(s auction.Sample, r *record.Record) error {
 	return nil
 }
 
-// indexOf fills in the index's terms.
+// indexOf fills in the index's terms. A draw keeps the sample's centre: curves at
+// its own would vary with its mean covariates, which is no error at given ones.
 func (d *Data) indexOf(fit regress.Fit) *record.Index {
+	sample := cmp.Or(d.fitted, &fit)
 	index := &record.Index{Linear: d.index.Linear, Slopes: slices.Clone(d.index.Slopes), Factors: slices.Clone(d.index.Factors)}
 	for j := range index.Slopes {
 		slope := &index.Slopes[j]
@@ -127,37 +130,46 @@ func (d *Data) indexOf(fit regress.Fit) *record.Index {
 			slope.Coefficient = fit.Slopes[j]
 		}
 		if slope.Window == 0 {
-			slope.Centre = fit.Means[j]
+			slope.Centre = sample.Means[j]
 		}
 	}
 	for j := range index.Factors {
 		effects := make([]record.Number, len(fit.Effects[j+1]))
+		var drift, present float64
 		for level, effect := range fit.Effects[j+1] {
-			effects[level] = record.Number(effect)
+			if share := sample.Shares[j+1][level]; share > 0 && !math.IsNaN(effect) {
+				drift, present = drift+share*(effect-sample.Effects[j+1][level]), present+share
+			}
+		}
+		for level, effect := range fit.Effects[j+1] {
+			effects[level] = record.Number(effect - drift/present)
 		}
 		index.Factors[j].Effects = effects
 	}
 	return index
 }
 
-// normal returns a row's bid as it would be in a sale at the centre of the
-// index, which may be nil. It is NaN in a level that has no effect. Readers sum
-// the terms in the same order, so that a fitted bid stays in the fitted range.
-func (d *Data) normal(index *record.Index, row int) float64 {
-	bid := d.bids[row]
+// normal returns an amount of one row as it would be in a sale at the centre of
+// the index, which may be nil. It is NaN in a level that has no effect. Readers
+// sum the terms in the same order, so that a fitted bid stays in the fitted range.
+func (r *rows) normal(amount float64, row int, index *record.Index, side auction.Side) float64 {
 	if index != nil {
 		var sum float64
 		for j := range index.Slopes {
-			sum += index.Slopes[j].Coefficient * (d.numeric[j][row] - index.Slopes[j].Centre)
+			sum += index.Slopes[j].Coefficient * (r.numeric[j][row] - index.Slopes[j].Centre)
 		}
 		for j := range index.Factors {
-			sum += float64(index.Factors[j].Effects[d.factors[j].Codes[row]])
+			sum += float64(index.Factors[j].Effects[r.factors[j].Codes[row]])
 		}
 		if index.Linear {
-			bid -= sum
+			amount -= sum
 		} else {
-			bid = min(bid/math.Exp(sum), auction.MaxAmount)
+			amount = min(amount/math.Exp(sum), auction.MaxAmount)
 		}
 	}
-	return d.options.Side.Sign()*bid + 0 // never -0
+	return side.Sign()*amount + 0 // never -0
+}
+
+func (d *Data) normalBid(index *record.Index, row int) float64 {
+	return d.normal(d.bids[row], row, index, d.options.Side)
 }

@@ -109,7 +109,7 @@ func (d *Data) setOutliersAside(ctx context.Context, g *Grouped) *Grouped {
 		}
 		weights := make([]float64, len(d.bids))
 		for i := range weights {
-			if x, f := d.normal(g.Index, i), fences[d.groupOf(i)]; x >= f.low && x <= f.high {
+			if x, f := d.normalBid(g.Index, i), fences[d.groupOf(i)]; x >= f.low && x <= f.high {
 				weights[i] = weightAt(base, i)
 			}
 		}

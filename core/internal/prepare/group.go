@@ -20,6 +20,10 @@ type Grouped struct {
 	Tallies []Tally
 	Index   *record.Index // nil without covariates
 	fit     regress.Fit
+
+	data    *Data
+	weights []float64
+	times   []int32 // that a draw holds each auction; nil for the sample itself
 }
 
 // Group is the bids of one count, or with N = 0 of all, as in a sale at the
@@ -29,11 +33,10 @@ type Group struct {
 	smooth.Empirical
 }
 
-// Tally is one count's weight of bids before trimming and, under Rules.Turnout,
-// of the auctions that they came from.
+// Tally is one count's weight of bids before trimming.
 type Tally struct {
-	N              int
-	Bids, Auctions float64
+	N    int
+	Bids float64
 }
 
 // Scratch is memory that one goroutine uses for draw after draw.
@@ -79,12 +82,14 @@ func (d *Data) Draw(ctx context.Context, random *rand.Rand, scratch *Scratch) *G
 	for i, a := range d.auction {
 		weights[i] = weightAt(d.weights, i) * float64(times[a])
 	}
-	return d.group(ctx, weights, false, drawTolerance, scratch)
+	g := d.group(ctx, weights, false, drawTolerance, scratch)
+	g.times = times
+	return g
 }
 
 // group runs the regression, then sorts and trims each group.
 func (d *Data) group(ctx context.Context, weights []float64, plain bool, tolerance float64, scratch *Scratch) *Grouped {
-	g := &Grouped{}
+	g := &Grouped{data: d, weights: weights}
 	if d.design != nil {
 		g.fit = d.design.Fit(ctx, weights, tolerance)
 		g.Index = d.indexOf(g.fit)
@@ -107,9 +112,9 @@ func (d *Data) group(ctx context.Context, weights []float64, plain bool, toleran
 		if weight := weightAt(weights, i); weight > 0 {
 			place := &next[d.groupOf(i)]
 			if plain {
-				x[*place] = d.normal(g.Index, i)
+				x[*place] = d.normalBid(g.Index, i)
 			} else {
-				pairs[*place] = order.Pair{d.normal(g.Index, i), weight}
+				pairs[*place] = order.Pair{d.normalBid(g.Index, i), weight}
 			}
 			*place++
 		}
@@ -153,9 +158,6 @@ func (d *Data) tally(weights []float64) (tallies []Tally, starts []int) {
 			tally := &tallies[d.slots[n]]
 			tally.N = n
 			tally.Bids += weight
-			if d.rules.Turnout {
-				tally.Auctions += weight / float64(d.auctionBids[d.auction[i]])
-			}
 			starts[d.groupOf(i)+1]++
 		}
 	}

@@ -21,17 +21,21 @@ const (
 
 // Rules are what an estimator says about its data.
 type Rules struct {
-	// Reserve, if not nil, is the bound that every bid must respect.
-	Reserve *float64
-	// Pooled puts all counts in one group, with no effect for each count. Rows
-	// with a count of 1 are then usable.
+	// Reserve, if not nil, is the bound that every bid must respect. OwnReserves
+	// lets the sample give one for each auction instead.
+	Reserve     *float64
+	OwnReserves bool
+	// Pooled puts all counts in one group, with no effect for each count. With a
+	// Reserve, which is what a lone bidder would bid against, a count of 1 is then usable.
 	Pooled bool
 	// Winners says that only winning bids are recorded.
 	Winners bool
 	// Potential says that counts include bidders who do not bid.
 	Potential bool
-	// Turnout asks for Tally.Auctions.
+	// Turnout asks for Grouped.Turnout. It needs auction ids.
 	Turnout bool
+	// Actual, with Turnout, groups bids by the number of bids in their auction.
+	Actual bool
 }
 
 // Data is the usable rows of a sample.
@@ -40,7 +44,8 @@ type Data struct {
 	rules   Rules
 	rows
 	auctionBids []int32 // by auction
-	auctions    []int32 // those with a usable row, once asked for
+	auctions    []int32 // those that a draw chooses among
+	turnout     rows    // one for each auction, with its potential count
 
 	counts []int   // each that occurs, rising
 	slots  []int32 // by count: its place in counts
@@ -51,6 +56,7 @@ type Data struct {
 	plain   bool
 	design  *regress.Design // nil without covariates
 	index   record.Index    // with every term 0
+	fitted  *regress.Fit    // the sample's own, once it is final
 
 	total, outliers float64 // frequencies
 }
@@ -67,6 +73,9 @@ func New(ctx context.Context, sample auction.Sample, options auction.Options, ru
 	}
 	if d.frequency != nil || len(d.numeric)+len(d.factors) > 0 || options.Boot > 0 || rules.Turnout {
 		d.sortRows()
+	}
+	if err := d.takeTurnout(r); err != nil {
+		return nil, nil, err
 	}
 	d.weights, d.plain = d.frequency, d.frequency == nil
 	if err := d.enough(r); err != nil {
@@ -86,6 +95,7 @@ func New(ctx context.Context, sample auction.Sample, options auction.Options, ru
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
+	d.fitted = &grouped.fit
 	return d, grouped, d.report(grouped, r)
 }
 

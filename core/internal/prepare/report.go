@@ -104,10 +104,7 @@ func (d *Data) count(g *Grouped) (bids, auctions []float64) {
 }
 
 func (d *Data) countRows(g *Grouped, bids, auctions []float64) {
-	ranges := make([]fence, d.groupCount())
-	for _, group := range g.Groups {
-		ranges[d.slots[group.N]] = fence{group.X[0], group.X[len(group.X)-1]}
-	}
+	ranges := g.ranges()
 	type place struct{ auction, n int32 }
 	firstCount, drawn := make([]int32, len(d.auctionBids)), make([]bool, len(d.auctionBids))
 	otherCounts := map[place]bool{}
@@ -119,7 +116,7 @@ func (d *Data) countRows(g *Grouped, bids, auctions []float64) {
 			drawn[d.auction[i]] = true
 		}
 		if d.options.Trim > 0 {
-			if x, kept := d.normal(g.Index, i), ranges[d.groupOf(i)]; x < kept.low || x > kept.high {
+			if x, kept := d.normalBid(g.Index, i), ranges[d.groupOf(i)]; x < kept.low || x > kept.high {
 				continue
 			}
 		}
@@ -136,6 +133,9 @@ func (d *Data) countRows(g *Grouped, bids, auctions []float64) {
 			otherCounts[at] = true
 			auctions[n]++
 		}
+	}
+	for _, a := range d.turnout.auction {
+		drawn[a] = true
 	}
 	for a, is := range drawn {
 		if is {
@@ -194,14 +194,18 @@ func (d *Data) warnOfIndex(g *Grouped, size float64, r *record.Record) {
 	}
 }
 
-// Estimates returns the regression's summary rows.
-func (g *Grouped) Estimates() []record.Stat {
+// Estimates returns the summary rows of an index: the group's own, or one that an
+// estimator has refined from it.
+func (g *Grouped) Estimates(index *record.Index) []record.Stat {
 	if g.Index == nil {
 		return nil
 	}
 	var stats []record.Stat
-	for j, slope := range g.Index.Slopes {
-		stats = append(stats, record.Stat{Name: "coef.x." + slope.Name, Value: record.Number(g.fit.Slopes[j])})
+	for j, slope := range index.Slopes {
+		if !g.HasSlope(j) {
+			slope.Coefficient = math.NaN()
+		}
+		stats = append(stats, record.Stat{Name: "coef.x." + slope.Name, Value: record.Number(slope.Coefficient)})
 	}
 	return append(stats, record.Stat{Name: "r_squared", Value: record.Number(g.fit.RSquared)})
 }

@@ -17,6 +17,7 @@ type rows struct {
 	n         []int
 	frequency []float64 // or nil
 	auction   []int32   // or nil
+	reserve   []float64 // or nil
 	numeric   [][]float64
 	factors   []regress.Factor
 }
@@ -35,7 +36,8 @@ func pick[T any](column []T, chosen []int32) []T {
 // keep replaces the rows by the chosen ones, in that order.
 func (r *rows) keep(chosen []int32) {
 	r.bids, r.n = pick(r.bids, chosen), pick(r.n, chosen)
-	r.frequency, r.auction = pick(r.frequency, chosen), pick(r.auction, chosen)
+	r.frequency, r.auction, r.reserve = pick(r.frequency, chosen), pick(r.auction, chosen), pick(r.reserve, chosen)
+	r.numeric, r.factors = slices.Clone(r.numeric), slices.Clone(r.factors)
 	for j := range r.numeric {
 		r.numeric[j] = pick(r.numeric[j], chosen)
 	}

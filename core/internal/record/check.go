@@ -26,8 +26,13 @@ func (r *Record) Check() error {
 	case r.Bands != nil && !r.Bands.sound(r.Index):
 		return errors.New("its bands are inconsistent")
 	}
+	for _, a := range r.Auctions {
+		if a.N < 1 || a.N > auction.MaxBidders || !(a.Share > 0) || r.OwnReserves != (len(a.Reserves) > 0) {
+			return errors.New("its auctions are inconsistent")
+		}
+	}
 	for i := range r.Populations {
-		if p := &r.Populations[i]; !p.sound() || p.Binding && r.Reserve == nil {
+		if p := &r.Populations[i]; !p.sound() || p.Binding && p.Start > 0 && r.Reserve == nil || r.OwnReserves != (len(p.Reserves) > 0) {
 			return errors.New("its curves are not finite and rising")
 		}
 	}

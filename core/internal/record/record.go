@@ -51,6 +51,13 @@ type Fit struct {
 	// Reserve and SellerValue are as the user gave them, not negated.
 	Reserve     *float64 `json:"reserve,omitempty"`
 	SellerValue *float64 `json:"seller_value,omitempty"`
+	// OwnReserves says that the reserve differs between auctions once the index is
+	// taken out. Curves are then for the laxest, and Reserve is set only if it is
+	// the same in money.
+	OwnReserves bool `json:"own_reserves,omitempty"`
+	// Auctions are the sample's, where the populations do not describe them: under
+	// OwnReserves, or if populations are by actual count and potential ones are known.
+	Auctions []Auctions `json:"auctions,omitempty"`
 	// Family gives the values of a defined model, which has no populations.
 	Family      string       `json:"family,omitempty"`
 	Index       *Index       `json:"index,omitempty"`
@@ -59,7 +66,17 @@ type Fit struct {
 	// estimates get intervals.
 	Tallies   []Stat `json:"tallies,omitempty"`
 	Estimates []Stat `json:"estimates,omitempty"`
-	Bands     *Bands `json:"bands,omitempty"`
+	// Series are prefixes of numbered rows, of which a fit may have any number.
+	Series []string `json:"series,omitempty"`
+	Bands  *Bands   `json:"bands,omitempty"`
+}
+
+// Auctions are those with N potential bidders.
+type Auctions struct {
+	N     int     `json:"n"`
+	Share float64 `json:"share"`
+	// Reserves are equally likely, and as in a sale at the centre of the index.
+	Reserves []float64 `json:"reserves,omitempty"`
 }
 
 // Stat is one summary row, for one count or, with N = 0, for all.
@@ -72,9 +89,11 @@ type Stat struct {
 // Population is the bidders who share one distribution of bids.
 type Population struct {
 	// Counts rises, and has several entries if rivals are uncertain.
-	Counts        []equilibrium.Count `json:"counts"`
-	Uncertain     bool                `json:"uncertain,omitempty"`
-	Participation float64             `json:"participation"`
+	Counts    []equilibrium.Count `json:"counts"`
+	Uncertain bool                `json:"uncertain,omitempty"`
+	// Actual says that Counts is of those who passed the reserve, and know it.
+	Actual        bool    `json:"actual,omitempty"`
+	Participation float64 `json:"participation"`
 	// Binding says that the reserve hides values, and Excluded is their share
 	// where it is known. Bids and values then both start at the reserve.
 	Binding  bool    `json:"binding,omitempty"`
@@ -83,7 +102,11 @@ type Population struct {
 	// without a bid included. They weight the population in a pool.
 	Size     float64 `json:"size"`
 	Auctions float64 `json:"auctions"`
-	// The knots lie at ranks Start + (1 - Start) × curve.Ranks(Segments, Size).
+	// Reserves, under OwnReserves, are equally likely for its bids.
+	Reserves []float64 `json:"reserves,omitempty"`
+	// The knots lie at ranks Start + (1 - Start) × curve.Ranks(Segments, Reach),
+	// where a Reach of 0 means Size.
+	Reach        float64  `json:"reach,omitempty"`
 	Start        float64  `json:"start,omitempty"`
 	Bids         Rising   `json:"bids"`
 	Values       Rising   `json:"values"`

@@ -20,6 +20,7 @@ type Fit struct {
 	// Effects holds each factor's effects, with mean 0 over the rows. It is NaN
 	// for a level without weight.
 	Effects   [][]float64
+	Shares    [][]float64 // each level's share of the weight
 	RSquared  float64
 	Converged bool
 }
@@ -69,7 +70,7 @@ func (d *Design) Fit(ctx context.Context, weights []float64, tolerance float64) 
 				own[level] = math.NaN()
 			}
 		}
-		fit.Effects = append(fit.Effects, own)
+		fit.Effects, fit.Shares = append(fit.Effects, own), append(fit.Shares, floats.ScaleTo(make([]float64, len(own)), 1/total, levelWeights))
 	}
 	return fit
 }

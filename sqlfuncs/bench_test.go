@@ -65,6 +65,7 @@ func BenchmarkMillionBids(b *testing.B) {
 		{"fit", `SELECT gpv_fit(bid, n) FROM bids`, nil},
 		{"fit_with_auction", `SELECT gpv_fit(bid, n, 'auction', auction) FROM bids`, nil},
 		{"fit_with_covariates", `SELECT gpv_fit(bid, n, 'x.a', auction % 97, 'i.b', auction % 4999) FROM bids`, nil},
+		{"sieve", `SELECT snp_fit(bid, n) FROM bids`, nil},
 		{"value_named", `SELECT sum(model_value('m', bid, n)) FROM bids`, nil},
 		{"value_default", `SELECT sum(gpv_value(bid, n)) FROM bids`, nil},
 		{"value_parameter", `SELECT sum(model_value(?, bid, n)) FROM bids`, []any{model}},
@@ -117,4 +118,25 @@ func BenchmarkTimberBands(b *testing.B) {
 	b.ReportMetric(best[1]/best[0], "fits")
 	b.ReportMetric(best[1], "s")
 	b.ReportMetric(bytes/1e6, "MB")
+}
+
+// BenchmarkTimberSieve compares a fit with two covariates to one evaluation of the
+// paper's objective, extrapolated from the pairs of 1,000 bids.
+func BenchmarkTimberSieve(b *testing.B) {
+	db := importFile(b, "timber.csv", "sale")
+	var rows []struct{ Bid, X, Y float64 }
+	if err := db.Select(&rows, `SELECT bid / 1e7 AS bid, ln(adv_value) AS x, ln(volume_total_1) AS y FROM bids LIMIT 1000`); err != nil {
+		b.Fatal(err)
+	}
+	var sum float64
+	sinc := func(x float64) float64 { return math.Sin(x+1e-9) / (x + 1e-9) }
+	best := fastest(b, runner(b, db, `SELECT snp_fit(bid, n, 'x.a', ln(adv_value), 'x.v', ln(volume_total_1)) FROM bids`), func() {
+		for i, p := range rows {
+			for _, q := range rows[:i] {
+				sum += sinc(p.X-q.X) * sinc(p.Y-q.Y) * (sinc(p.Bid-q.Bid) - sinc(p.Bid-0.9*q.Bid) - sinc(0.9*p.Bid-q.Bid) + sinc(0.9*(p.Bid-q.Bid)))
+			}
+		}
+	})
+	b.ReportMetric(best[0]/(best[1]*60.758*60.758), "evaluations")
+	b.ReportMetric(best[0], "s")
 }

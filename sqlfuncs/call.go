@@ -182,5 +182,13 @@ func (c *call) whole(name string, otherwise int64) int64 {
 	return otherwise
 }
 
+// optionalInt is optional for a pair of whole numbers.
+func (c *call) optionalInt(name string) *int {
+	if c.find(name) == nil {
+		return nil
+	}
+	return new(int(c.whole(name, 0)))
+}
+
 // choice returns the place of a pair's value among its choices.
 func (c *call) choice(name string) int { return int(c.number(name, 0)) }

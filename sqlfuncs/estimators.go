@@ -10,7 +10,7 @@ import (
 var crraParam = param{name: "crra", about: "Relative risk aversion, from 0 (default; risk neutral) to below 1."}
 
 func estimators() []*function {
-	return []*function{{
+	return append([]*function{{
 		name: "gpv_fit", required: []string{"bid", "n"},
 		about: "Fits the values behind first-price bids, after Guerre, Perrigne and Vuong, and returns a model.\n" +
 			"n is the number of bidders that the bidder believed were competing, herself included.",
@@ -44,5 +44,5 @@ func estimators() []*function {
 			}
 			return func(ctx context.Context) (*model.Model, error) { return gpv.Fit(ctx, c.sample, options) }, nil
 		},
-	}}
+	}}, sieves()...)
 }

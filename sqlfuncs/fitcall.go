@@ -3,6 +3,7 @@ package sqlfuncs
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -38,6 +39,13 @@ func sharedParams() []param {
 		{name: "level", kind: aPositive, about: "Confidence level (0.95)."},
 		seedParam,
 	}
+}
+
+// testParams are sharedParams for a test, which needs draws and has no intervals.
+func testParams(draws string) []param {
+	params := slices.DeleteFunc(sharedParams(), func(p param) bool { return p.name == "level" })
+	params[slices.IndexFunc(params, func(p param) bool { return p.name == "boot" })] = param{name: "boot", kind: aCount, about: draws + " (499)."}
+	return params
 }
 
 // fit is an estimator's work, which runs off SQLite's thread.

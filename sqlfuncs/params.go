@@ -17,6 +17,7 @@ const (
 	aNumber paramKind = iota
 	aPositive
 	aWhole
+	aCount // a whole number above 0
 	aLabel
 	aChoice
 )
@@ -62,14 +63,15 @@ func (p *param) read(name string, v bridge.Value) (x float64, err error) {
 		if x = float64(place); place < 0 {
 			err = fmt.Errorf("'%s' is %s; use '%s'", name, quote(v), strings.Join(p.choices, "' or '"))
 		}
-	case aWhole:
+	case aWhole, aCount:
 		var i int64
 		i, err = whole(v, name)
 		x = float64(i)
 	default:
-		if x, err = number(v, name); err == nil && p.kind == aPositive && x <= 0 {
-			err = fmt.Errorf("'%s' is %s; give a number above 0", name, quote(v))
-		}
+		x, err = number(v, name)
+	}
+	if err == nil && (p.kind == aPositive || p.kind == aCount) && x <= 0 {
+		err = fmt.Errorf("'%s' is %s; give a number above 0", name, quote(v))
 	}
 	return x, err
 }

@@ -22,9 +22,9 @@ func valueError(t *testing.T, d *design.Design, options gpv.Options) float64 {
 	if d.Reserve > 0 {
 		options.Reserve = new(sign * d.Reserve)
 	}
-	for seed := range *replications {
+	for seed := range design.Replications(40) {
 		sample, truth := d.Sample(uint64(seed), int(1200/float64(d.N)/(1-d.Excluded())))
-		sample = withBids(sample, func(_ int, bid float64) float64 { return sign * bid })
+		sample = design.WithBids(sample, func(_ int, bid float64) float64 { return sign * bid })
 		for i, value := range valuesOf(fit(t, sample, options), sample) {
 			if rank := (d.Values.CDF(truth[i]) - d.Excluded()) / (1 - d.Excluded()); rank >= 0.05 && rank <= 0.95 {
 				squares, count = squares+square(sign*value-truth[i]), count+1
@@ -62,7 +62,7 @@ func TestDefaultBeatsTheBetterKernel(t *testing.T) {
 		if !(spline <= 1.15*c.kernel && kernel < 2*c.kernel && isotonic < 2.2*c.kernel) {
 			t.Errorf("%s is too far from %g", c.Name, c.kernel)
 		}
-		near(t, "the error in procurement", valueError(t, d, gpv.Options{Options: auction.Options{Side: auction.Procurement}}), spline, 1e-9)
+		design.Near(t, "the error in procurement", valueError(t, d, gpv.Options{Options: auction.Options{Side: auction.Procurement}}), spline, 1e-9)
 		logs += math.Log(spline / c.kernel)
 	}
 	mean := math.Exp(logs / float64(len(cases)))
@@ -74,11 +74,11 @@ func TestDefaultBeatsTheBetterKernel(t *testing.T) {
 // checkQuantiles holds a fit's quantiles and densities against the truth.
 func checkQuantiles(t *testing.T, m *model.Model, truth distuv.LogNormal, ranks ...float64) {
 	t.Helper()
-	d := must(m.Distribution(&model.Query{}))
+	d := design.Must(m.Distribution(&model.Query{}))
 	for _, rank := range ranks {
 		x := truth.Quantile(rank)
-		near(t, "a quantile's ratio to the truth", d.Quantile(rank)/x, 1, 0.025)
-		near(t, "the CDF", d.CDF(x), rank, 0.015)
+		design.Near(t, "a quantile's ratio to the truth", d.Quantile(rank)/x, 1, 0.025)
+		design.Near(t, "the CDF", d.CDF(x), rank, 0.015)
 	}
 }
 
@@ -117,11 +117,11 @@ func TestEachSettingRecoversTheValues(t *testing.T) {
 			fit(t, winners(plain), gpv.Options{Density: density, WinnersOnly: true}),
 		} {
 			for _, x := range []float64{0.9, 1.2, 1.6} {
-				near(t, "the density", must(m.Distribution(&model.Query{})).PDF(x)/lognormal.Prob(x), 1, 0.08)
+				design.Near(t, "the density", design.Must(m.Distribution(&model.Query{})).PDF(x)/lognormal.Prob(x), 1, 0.08)
 			}
 		}
 	}
-	near(t, "the mean from winners", must(fit(t, winners(plain), gpv.Options{WinnersOnly: true}).Stat("mean_value", &model.Query{})),
+	design.Near(t, "the mean from winners", design.Must(fit(t, winners(plain), gpv.Options{WinnersOnly: true}).Stat("mean_value", &model.Query{})),
 		lognormal.Mean(), 0.01)
 }
 
@@ -142,12 +142,12 @@ func TestUncertainRivalsShareOneStrategy(t *testing.T) {
 		fit(t, winners(s), gpv.Options{Rivals: gpv.Uncertain, WinnersOnly: true}),
 	} {
 		for _, n := range []int{2, 4} {
-			near(t, "the value", must(m.Value(0.875/3, &model.Query{N: n})), 0.5, 0.012)
+			design.Near(t, "the value", design.Must(m.Value(0.875/3, &model.Query{N: n})), 0.5, 0.012)
 		}
 		// By revenue equivalence, the mean of 1/3 and 0.6, and then of 5/12 and 0.6125.
-		market := must(m.Market(&model.Query{}))
-		near(t, "revenue", market.Outcome(nil).Revenue, 0.46667, 0.004)
-		near(t, "revenue with a reserve", market.Outcome(new(0.5)).Revenue, 0.51458, 0.004)
+		market := design.Must(m.Market(&model.Query{}))
+		design.Near(t, "revenue", market.Outcome(nil).Revenue, 0.46667, 0.004)
+		design.Near(t, "revenue with a reserve", market.Outcome(new(0.5)).Revenue, 0.51458, 0.004)
 	}
 }
 
@@ -160,10 +160,10 @@ func TestActualRivalsGiveTheTruncatedDistribution(t *testing.T) {
 		s.Bids, s.Counts = append(s.Bids, v-(v-0.4)/float64(m)), append(s.Counts, m)
 	}
 	options := gpv.Options{Rivals: gpv.Actual, Reserve: new(0.4)}
-	near(t, "the truncated CDF", must(fit(t, s, options).Distribution(&model.Query{})).CDF(0.7), 0.5, 0.015)
+	design.Near(t, "the truncated CDF", design.Must(fit(t, s, options).Distribution(&model.Query{})).CDF(0.7), 0.5, 0.015)
 	options.Participation = 0.6
-	whole := must(fit(t, s, options).Distribution(&model.Query{}))
-	near(t, "the CDF", whole.CDF(0.7), 0.7, 0.01)
+	whole := design.Must(fit(t, s, options).Distribution(&model.Query{}))
+	design.Near(t, "the CDF", whole.CDF(0.7), 0.7, 0.01)
 	if !math.IsNaN(whole.CDF(0.3)) {
 		t.Error("the CDF has an answer below the reserve")
 	}
@@ -201,16 +201,16 @@ func TestThousandsOfLevelsAreTakenOut(t *testing.T) {
 		size.Values = append(size.Values, x, x, x, x)
 		scales = append(scales, slices.Repeat([]float64{math.Exp(0.6*x + 2*math.Sin(float64(a)) + math.Cos(float64(b)))}, 4)...)
 	}
-	sample = withBids(sample, func(i int, bid float64) float64 { return bid * scales[i] })
+	sample = design.WithBids(sample, func(i int, bid float64) float64 { return bid * scales[i] })
 	sample.Numeric, sample.Categorical = []auction.Numeric{size}, []auction.Categorical{site, season}
 	m := fit(t, sample, gpv.Options{})
-	near(t, "the slope", must(m.Stat("coef.x.size", &model.Query{})), 0.6, 0.003)
+	design.Near(t, "the slope", design.Must(m.Stat("coef.x.size", &model.Query{})), 0.6, 0.003)
 	var errors []float64
 	for i, value := range valuesOf(m, sample) {
 		errors = append(errors, math.Abs(value/scales[i]/truth[i]-1))
 	}
 	slices.Sort(errors)
-	near(t, "the median error", errors[len(errors)/2], 0, 0.03)
+	design.Near(t, "the median error", errors[len(errors)/2], 0, 0.03)
 }
 
 // Values have the CDF v^(1+3x), which no index can turn into one shape.
@@ -224,6 +224,6 @@ func TestLocalFitFollowsAChangingShape(t *testing.T) {
 	}
 	for _, at := range []float64{0.3, 0.7} {
 		m := fit(t, s, gpv.Options{Options: auction.Options{At: map[string]float64{"x": at}}})
-		near(t, "the median", must(m.Stat("median_value", &model.Query{})), math.Pow(0.5, 1/(1+3*at)), 0.015)
+		design.Near(t, "the median", design.Must(m.Stat("median_value", &model.Query{})), math.Pow(0.5, 1/(1+3*at)), 0.015)
 	}
 }

@@ -18,31 +18,31 @@ import (
 // covered says which of a fit's 95% bounds hold the truth.
 func covered(m, truth *model.Model, n int) map[string]bool {
 	q, own := &model.Query{}, &model.Query{N: n}
-	values, market := must(truth.Distribution(own)), must(truth.Market(own))
+	values, market := design.Must(truth.Distribution(own)), design.Must(truth.Market(own))
 	in := func(x float64, b model.Bounds) bool { return b.Lower <= x && x <= b.Upper }
 	inBand := func(x float64, b model.Bounds) bool { return b.BandLower <= x && x <= b.BandUpper }
 	hits := map[string]bool{"band of values": true, "band of revenue": true}
 
-	points := must(m.Curve(q, 99, "x"))
+	points := design.Must(m.Curve(q, 99, "x"))
 	for _, p := range points[4:95] {
 		hits["band of values"] = hits["band of values"] && inBand(values.Quantile(p.Rank), p.Bounds)
 	}
 	for _, p := range []model.Point{points[24], points[49], points[74]} {
 		hits[fmt.Sprint("quantile ", p.Rank)] = in(values.Quantile(p.Rank), p.Bounds)
 	}
-	cdf, pdf := must(m.Curve(q, 1, "cdf"))[0], must(m.Curve(q, 1, "pdf"))[0]
+	cdf, pdf := design.Must(m.Curve(q, 1, "cdf"))[0], design.Must(m.Curve(q, 1, "pdf"))[0]
 	hits["cdf"], hits["pdf"] = in(values.CDF(cdf.X), cdf.Bounds), in(values.PDF(pdf.X), pdf.Bounds)
 
-	for _, o := range must(must(m.Market(q)).Outcomes(100))[:96] {
+	for _, o := range design.Must(design.Must(m.Market(q)).Outcomes(100))[:96] {
 		hits["band of revenue"] = hits["band of revenue"] && inBand(market.Outcome(&o.Reserve).Revenue, o.Bounds)
 	}
 	q.SellerValue, own.SellerValue = new(values.Quantile(0.6)), new(values.Quantile(0.6))
-	o := must(must(m.Market(q)).Outcomes(4))[3]
-	hits["other seller value"] = in(must(truth.Market(own)).Outcome(&o.Reserve).Revenue, o.Bounds)
+	o := design.Must(design.Must(m.Market(q)).Outcomes(4))[3]
+	hits["other seller value"] = in(design.Must(truth.Market(own)).Outcome(&o.Reserve).Revenue, o.Bounds)
 
-	for _, row := range must(m.Rows(&model.Query{})) {
+	for _, row := range design.Must(m.Rows(&model.Query{})) {
 		if slices.Contains([]string{"revenue", "optimal_reserve", "median_shading", "mean_value"}, row.Name) {
-			hits[row.Name] = in(must(truth.Stat(row.Name, &model.Query{N: n})), model.Bounds{Lower: row.Lower, Upper: row.Upper})
+			hits[row.Name] = in(design.Must(truth.Stat(row.Name, &model.Query{N: n})), model.Bounds{Lower: row.Lower, Upper: row.Upper})
 		}
 	}
 	return hits
@@ -58,21 +58,19 @@ func TestIntervalsCoverWith300Auctions(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(d.Name, " n=", d.N), func(t *testing.T) {
 			t.Parallel()
-			truth, d := must(model.Define(model.Primitives{Values: d.Name})), design.New(d)
-			shares, runs := map[string]float64{}, float64(*replications)
-			for seed := range *replications {
+			truth, d := design.Must(model.Define(model.Primitives{Values: d.Name})), design.New(d)
+			shares, runs := map[string]int{}, design.Replications(40)
+			for seed := range runs {
 				sample, _ := d.Sample(uint64(seed), 300)
 				m := fit(t, sample, gpv.Options{Options: auction.Options{Boot: 199, Seed: new(int64(seed))}})
 				for name, hit := range covered(m, truth, d.N) {
 					if shares[name] += 0; hit {
-						shares[name] += 1 / runs
+						shares[name]++
 					}
 				}
 			}
 			for _, name := range slices.Sorted(maps.Keys(shares)) {
-				if t.Logf("%-19s %.3f", name, shares[name]); shares[name] < 0.92-3*math.Sqrt(0.92*0.08/runs) {
-					t.Errorf("%s covers too rarely", name)
-				}
+				design.Rate(t, name, shares[name], runs, 0.92, 1)
 			}
 		})
 	}
@@ -81,12 +79,12 @@ func TestIntervalsCoverWith300Auctions(t *testing.T) {
 // Bids of one auction that are copies of each other hold one bid's information.
 func TestWholeAuctionsAreResampled(t *testing.T) {
 	s, _ := design.New(design.Design{Values: design.Uniform, N: 4}).Sample(12, 2000)
-	copies := withBids(s, func(i int, _ float64) float64 { return s.Bids[i/4*4] })
+	copies := design.WithBids(s, func(i int, _ float64) float64 { return s.Bids[i/4*4] })
 	width := func(s auction.Sample) float64 {
-		p := must(fit(t, s, gpv.Options{Options: auction.Options{Boot: 399}}).Curve(&model.Query{Of: "bid"}, 1, ""))[0]
+		p := design.Must(fit(t, s, gpv.Options{Options: auction.Options{Boot: 399}}).Curve(&model.Query{Of: "bid"}, 1, ""))[0]
 		return p.Upper - p.Lower
 	}
 	// The median of N bids on [0, 0.75] has the standard error 0.375/√N.
-	near(t, "the width for independent bids", width(s)/(3.92*0.375/math.Sqrt(8000)), 1, 0.2)
-	near(t, "the width for copies", width(copies)/(3.92*0.375/math.Sqrt(2000)), 1, 0.2)
+	design.Near(t, "the width for independent bids", width(s)/(3.92*0.375/math.Sqrt(8000)), 1, 0.2)
+	design.Near(t, "the width for copies", width(copies)/(3.92*0.375/math.Sqrt(2000)), 1, 0.2)
 }

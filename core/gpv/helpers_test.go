@@ -1,8 +1,6 @@
 package gpv_test
 
 import (
-	"flag"
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -12,8 +10,6 @@ import (
 	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
 )
-
-var replications = flag.Int("replications", 40, "samples in each Monte Carlo test")
 
 var (
 	lognormal = distuv.LogNormal{Sigma: 0.5}
@@ -32,13 +28,6 @@ func fit(t testing.TB, sample auction.Sample, options gpv.Options) *model.Model 
 	return m
 }
 
-func must[T any](x T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return x
-}
-
 // valuesOf reads the value behind each row.
 func valuesOf(m *model.Model, s auction.Sample) []float64 {
 	values := make([]float64, len(s.Bids))
@@ -50,19 +39,9 @@ func valuesOf(m *model.Model, s auction.Sample) []float64 {
 		for _, c := range s.Categorical {
 			q.Covariates = append(q.Covariates, model.Covariate{Name: "i." + c.Name, Level: c.Levels[c.Codes[i]]})
 		}
-		values[i] = must(m.Value(bid, q))
+		values[i] = design.Must(m.Value(bid, q))
 	}
 	return values
-}
-
-// withBids returns the sample with f applied to each bid.
-func withBids(s auction.Sample, f func(row int, bid float64) float64) auction.Sample {
-	bids := make([]float64, len(s.Bids))
-	for i, bid := range s.Bids {
-		bids[i] = f(i, bid)
-	}
-	s.Bids = bids
-	return s
 }
 
 // mixed draws lognormal values, with many auctions at some counts and one at others.
@@ -82,10 +61,3 @@ var mixedDesigns = func() (designs []*design.Design) {
 }()
 
 func square(x float64) float64 { return x * x }
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %g, want %g within %g", what, got, want, tolerance)
-	}
-}

@@ -22,7 +22,7 @@ func withCovariates(s auction.Sample) auction.Sample {
 		x.Values, c.Codes = append(x.Values, math.Sin(float64(id))), append(c.Codes, int(id%3))
 	}
 	s.Numeric, s.Categorical = []auction.Numeric{x}, []auction.Categorical{c}
-	return withBids(s, func(i int, bid float64) float64 { return bid * math.Exp(x.Values[i]+float64(c.Codes[i])) })
+	return design.WithBids(s, func(i int, bid float64) float64 { return bid * math.Exp(x.Values[i]+float64(c.Codes[i])) })
 }
 
 // everyCase runs a check for each method and side, on samples of several kinds.
@@ -31,9 +31,9 @@ func everyCase(t *testing.T, check func(t *testing.T, s auction.Sample, o gpv.Op
 	samples := map[string]auction.Sample{
 		"plain":      plain,
 		"covariates": withCovariates(plain),
-		"rounded":    withBids(plain, func(_ int, bid float64) float64 { return math.Round(bid*8) / 8 }),
-		"piled":      withBids(plain, func(_ int, bid float64) float64 { return min(max(bid, 0.7), 1.1) }),
-		"two clumps": withBids(plain, func(i int, bid float64) float64 { return bid + float64(i%2)*1e4 }),
+		"rounded":    design.WithBids(plain, func(_ int, bid float64) float64 { return math.Round(bid*8) / 8 }),
+		"piled":      design.WithBids(plain, func(_ int, bid float64) float64 { return min(max(bid, 0.7), 1.1) }),
+		"two clumps": design.WithBids(plain, func(i int, bid float64) float64 { return bid + float64(i%2)*1e4 }),
 	}
 	for name, sample := range samples {
 		for methodName, method := range methods {
@@ -57,7 +57,7 @@ func TestEveryBidHasAValueThatRisesAndInverts(t *testing.T) {
 			if s.Numeric != nil {
 				continue
 			}
-			near(t, "the bid of its value", must(m.Bid(value, &model.Query{N: s.Counts[i]})), s.Bids[i], 1e-9*s.Bids[i])
+			design.Near(t, "the bid of its value", design.Must(m.Bid(value, &model.Query{N: s.Counts[i]})), s.Bids[i], 1e-9*s.Bids[i])
 			for j := range i {
 				if s.Counts[j] == s.Counts[i] && s.Bids[j] != s.Bids[i] && (s.Bids[j] < s.Bids[i]) != (values[j] < value) {
 					t.Fatalf("bids %g and %g have values %g and %g", s.Bids[j], s.Bids[i], values[j], value)
@@ -71,7 +71,7 @@ func TestValuesScaleWithBids(t *testing.T) {
 	everyCase(t, func(t *testing.T, s auction.Sample, o gpv.Options) {
 		want := valuesOf(fit(t, s, o), s)
 		for _, unit := range []float64{1e-290, 0.01, 137, 1e290} {
-			scaled := withBids(s, func(_ int, bid float64) float64 { return bid * unit })
+			scaled := design.WithBids(s, func(_ int, bid float64) float64 { return bid * unit })
 			for i, value := range valuesOf(fit(t, scaled, o), scaled) {
 				if !(math.Abs(value/unit-want[i]) <= 1e-6*(math.Abs(want[i])+s.Bids[i])) {
 					t.Fatalf("in units of %g, %g became %g", unit, want[i], value/unit)
@@ -143,9 +143,9 @@ func TestOneWildBidIsSetAsideAlone(t *testing.T) {
 			dirty := rowsOf(c.sample, rows)
 			dirty.Bids[len(rows)-1] *= c.factor
 			m := fit(t, dirty, o)
-			near(t, name+": outliers", must(m.Stat("outliers", &model.Query{})), 1, 0)
-			near(t, name+": median shading", must(m.Stat("median_shading", &model.Query{})),
-				must(fit(t, c.sample, o).Stat("median_shading", &model.Query{})), 1e-6)
+			design.Near(t, name+": outliers", design.Must(m.Stat("outliers", &model.Query{})), 1, 0)
+			design.Near(t, name+": median shading", design.Must(m.Stat("median_shading", &model.Query{})),
+				design.Must(fit(t, c.sample, o).Stat("median_shading", &model.Query{})), 1e-6)
 		}
 	}
 }
@@ -166,7 +166,7 @@ func TestDegenerateDataGiveAStatusOrNumbers(t *testing.T) {
 				{}, {Density: gpv.PseudoDensity, WinnersOnly: true}, {Rivals: gpv.Uncertain, Options: auction.Options{KeepOutliers: true}},
 				{Reserve: new(1.0), Options: auction.Options{Boot: 5}}, {Options: auction.Options{Trim: 0.3, Boot: 5}},
 			} {
-				s := withBids(base, f)
+				s := design.WithBids(base, f)
 				if o.Method = method; o.WinnersOnly {
 					s = winners(s)
 				}
@@ -174,8 +174,8 @@ func TestDegenerateDataGiveAStatusOrNumbers(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%s, %+v: %v", name, o, err)
 				}
-				top := must(m.Distribution(&model.Query{})).Quantile(1)
-				if must(m.Summary(&model.Query{})); math.IsNaN(top) != (m.Status() != model.OK) || strings.Contains(m.String(), "NaN ") {
+				top := design.Must(m.Distribution(&model.Query{})).Quantile(1)
+				if design.Must(m.Summary(&model.Query{})); math.IsNaN(top) != (m.Status() != model.OK) || strings.Contains(m.String(), "NaN ") {
 					t.Errorf("%s, %+v: status %s, top value %g, %q", name, o, m.Status(), top, m.Warnings())
 				}
 			}

@@ -15,19 +15,6 @@ import (
 	"github.com/auctiondb/auctiondb/core/model"
 )
 
-func must[T any](x T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return x
-}
-
-// negated turns a law of costs into one of values.
-type negated struct{ design.Law }
-
-func (n negated) CDF(x float64) float64         { return 1 - n.Law.CDF(-x) }
-func (n negated) Quantile(rank float64) float64 { return -n.Law.Quantile(1 - rank) }
-
 func TestOutcomesAgreeWithPlayedAuctions(t *testing.T) {
 	const auctions, sellerValue = 200_000, 0.7
 	law := distuv.LogNormal{Sigma: 0.5}
@@ -37,7 +24,7 @@ func TestOutcomesAgreeWithPlayedAuctions(t *testing.T) {
 				t.Run(fmt.Sprint(side, crra, reserve), func(t *testing.T) {
 					sign, d := side.Sign(), design.Design{Values: law, N: 3, CRRA: crra, Reserve: side.Sign() * reserve}
 					if side == auction.Procurement {
-						d.Values = negated{law}
+						d.Values = design.Negated{Law: law}
 					}
 					played, random := design.New(d), design.Random(1)
 					var revenue, surplus, sales float64
@@ -50,18 +37,18 @@ func TestOutcomesAgreeWithPlayedAuctions(t *testing.T) {
 						}
 					}
 
-					m := must(model.Define(model.Primitives{Values: "lognormal(0,0.5)", Side: side, CRRA: crra, SellerValue: new(sellerValue)}))
+					m := design.Must(model.Define(model.Primitives{Values: "lognormal(0,0.5)", Side: side, CRRA: crra, SellerValue: new(sellerValue)}))
 					q := &model.Query{N: 3}
 					if reserve > 0 {
 						q.Reserve = &reserve
 					}
-					o := must(m.Market(q)).Outcome(q.Reserve)
+					o := design.Must(m.Market(q)).Outcome(q.Reserve)
 					t.Logf("revenue %.4f, played %.4f", o.Revenue, revenue)
 					if !(max(math.Abs(o.Revenue-revenue), math.Abs(o.BidderSurplus-surplus), math.Abs(o.SaleProbability-sales)) < 0.003) {
 						t.Errorf("got %+v; played revenue %g, surplus %g, sales %g", o, revenue, surplus, sales)
 					}
 					for _, value := range []float64{0.4, 1, 1.2, 3} {
-						got, want := must(m.Bid(value, q)), sign*played.Bid(sign*value)
+						got, want := design.Must(m.Bid(value, q)), sign*played.Bid(sign*value)
 						if math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-5 {
 							t.Errorf("%g bids %g, want %g", value, got, want)
 						}
@@ -75,11 +62,11 @@ func TestOutcomesAgreeWithPlayedAuctions(t *testing.T) {
 // For risk-neutral bidders the best reserve solves r - (1 - F(r))/f(r) = seller value.
 func TestBestReserveSolvesMyersonsCondition(t *testing.T) {
 	for _, family := range []string{"power(0.5)", "linear(-1)", "lognormal(10,0.2)", "chisquare(3)", "weibull(2,1000)", "beta(2,5)"} {
-		m := must(model.Define(model.Primitives{Values: family}))
-		d := must(m.Distribution(&model.Query{}))
+		m := design.Must(model.Define(model.Primitives{Values: family}))
+		d := design.Must(m.Distribution(&model.Query{}))
 		for _, n := range []int{0, 3, 12} {
 			sellerValue := d.Quantile(0.3)
-			r := must(m.Best(&model.Query{N: n, SellerValue: &sellerValue})).Reserve
+			r := design.Must(m.Best(&model.Query{N: n, SellerValue: &sellerValue})).Reserve
 			if gap := (r - (1-d.CDF(r))/d.PDF(r) - sellerValue) / r; !(math.Abs(gap) < 1e-4) {
 				t.Errorf("%s, n = %d: %g is off by a share of %g", family, n, r, gap)
 			}
@@ -100,8 +87,8 @@ func TestBestReserveAtAnEdgeIsNoOrdinaryAnswer(t *testing.T) {
 		"no sale pays":         {high, gpv.Options{Options: auction.Options{SellerValue: new(7.0)}}, model.StrictEdge, math.NaN()},
 		"today's is too tight": {strict, gpv.Options{Reserve: new(0.7)}, model.LaxEdge, math.NaN()},
 	} {
-		m := must(gpv.Fit(t.Context(), c.sample, c.options))
-		best := must(m.Best(&model.Query{}))
+		m := design.Must(gpv.Fit(t.Context(), c.sample, c.options))
+		best := design.Must(m.Best(&model.Query{}))
 		warned := slices.ContainsFunc(m.Warnings(), func(w string) bool { return strings.Contains(w, "at the edge of the data") })
 		if best.Edge != c.edge || !math.IsNaN(best.Reserve) || fmt.Sprintf("%.6f", best.Gain) != fmt.Sprintf("%.6f", c.gain) || !warned {
 			t.Errorf("%s: %+v, %q", name, best, m.Warnings())
@@ -115,11 +102,11 @@ func TestAFitPredictsOtherCountsAndReserves(t *testing.T) {
 	for _, n := range []int{3, 5} {
 		design.New(design.Design{Values: law, N: n, Reserve: 0.7, CRRA: 0.3}).Draw(design.Random(uint64(n)), 20_000, &sample)
 	}
-	m := must(gpv.Fit(t.Context(), sample, gpv.Options{Reserve: new(0.7), CRRA: 0.3}))
+	m := design.Must(gpv.Fit(t.Context(), sample, gpv.Options{Reserve: new(0.7), CRRA: 0.3}))
 	for _, n := range []int{2, 3, 8} {
 		truth := design.New(design.Design{Values: law, N: n, Reserve: 0.9, CRRA: 0.3})
 		for _, value := range []float64{0.95, 1.3, 1.8} {
-			if got := must(m.Bid(value, &model.Query{N: n, Reserve: new(0.9)})); !(math.Abs(got-truth.Bid(value)) < 0.006) {
+			if got := design.Must(m.Bid(value, &model.Query{N: n, Reserve: new(0.9)})); !(math.Abs(got-truth.Bid(value)) < 0.006) {
 				t.Errorf("n = %d: %g bids %g, want %g", n, value, got, truth.Bid(value))
 			}
 		}
@@ -128,8 +115,8 @@ func TestAFitPredictsOtherCountsAndReserves(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	sample, _ := design.New(design.Design{Values: design.Uniform, N: 2}).Sample(1, 50)
-	f.Add(must(gpv.Fit(f.Context(), sample, gpv.Options{})).String())
-	f.Add(must(model.Define(model.Primitives{Values: "beta(2,3)"})).String())
+	f.Add(design.Must(gpv.Fit(f.Context(), sample, gpv.Options{})).String())
+	f.Add(design.Must(model.Define(model.Primitives{Values: "beta(2,3)"})).String())
 	f.Fuzz(func(t *testing.T, text string) {
 		if m, err := model.Parse(text); err == nil {
 			if _, err := m.Summary(&model.Query{N: 2}); err != nil {

@@ -27,10 +27,10 @@ func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 		fall, step := logWin-next, (to-from)/to
 		var mean float64 // of W over the step, as a share of W at its end
 		switch {
+		case to == from:
+			mean, fall = 1, 0
 		case from == 0:
 			mean = 1 / (1 + to/rivalry.Participation/rivalry.Shade(ranks[k]))
-		case step == 0:
-			mean = 1
 		default:
 			logRatio := math.Log1p(-step)
 			mean = -math.Expm1(fall+logRatio) / (step * (1 + fall/logRatio))

@@ -1,0 +1,65 @@
+package design
+
+import (
+	"flag"
+	"math"
+	"testing"
+
+	"github.com/auctiondb/auctiondb/core/auction"
+)
+
+var replications = flag.Int("replications", 0, "samples in each Monte Carlo test; 0 keeps each test's quick default")
+
+// Replications returns the number of samples for a Monte Carlo test.
+func Replications(quick int) int {
+	if *replications > 0 {
+		return *replications
+	}
+	return quick
+}
+
+// Must panics on an error.
+func Must[T any](x T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return x
+}
+
+// Near fails a test unless got is within tolerance of want.
+func Near(t testing.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is %g, want %g within %g", what, got, want, tolerance)
+	}
+}
+
+// Rate logs a share of hits, and fails a test if it lies outside a range by more
+// than three standard errors.
+func Rate(t testing.TB, what string, hits, runs int, low, high float64) {
+	t.Helper()
+	share := float64(hits) / float64(runs)
+	slack := func(p float64) float64 { return 3 * math.Sqrt(p*(1-p)/float64(runs)) }
+	if t.Logf("%s: %.3f of %d", what, share, runs); share < low-slack(low) || share > high+slack(high) {
+		t.Errorf("%s: want from %g to %g", what, low, high)
+	}
+}
+
+// WithBids returns the sample with f applied to each bid.
+func WithBids(s auction.Sample, f func(row int, bid float64) float64) auction.Sample {
+	bids := make([]float64, len(s.Bids))
+	for i, bid := range s.Bids {
+		bids[i] = f(i, bid)
+	}
+	s.Bids = bids
+	return s
+}
+
+// Negated turns a law of costs into one of values.
+type Negated struct{ Law }
+
+// CDF implements Law.
+func (n Negated) CDF(x float64) float64 { return 1 - n.Law.CDF(-x) }
+
+// Quantile implements Law.
+func (n Negated) Quantile(rank float64) float64 { return -n.Law.Quantile(1 - rank) }

@@ -1,0 +1,188 @@
+package snp
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/auctiondb/auctiondb/core/internal/leastsq"
+)
+
+const (
+	tolerance = 1e-4 // in N Q, where one more order costs about 0.1
+	// patience is how many orders past the best are tried: a symmetric shape gains
+	// nothing from an odd one.
+	patience = 3
+	// The exponential guess cannot be bent to values that spread by less than this
+	// share of their size.
+	exponentialSpread = 0.2
+	maxPasses         = 12
+)
+
+// solution is the best fit of one guess and order.
+type solution struct {
+	leastsq.Result
+	shape shape
+	// distance is N Q, and score N times the information criterion.
+	distance, score float64
+	hopeless bool // not worth fitting to a like sample; its score is infinite
+}
+
+func (s *solution) order() int { return s.shape.order(s.X) }
+
+// path is a guess's solutions, by order.
+type path []*solution
+
+func (p path) best(o *Options) *solution {
+	if o.Order != nil {
+		return p[len(p)-1]
+	}
+	best := p[0]
+	for _, s := range p {
+		if s.score < best.score {
+			best = s
+		}
+	}
+	return best
+}
+
+func (p *problem) minimise(ctx context.Context, s shape, start []float64) *solution {
+	start = slices.Clone(start)
+	clear(s.changes(start))
+	result := &solution{Result: leastsq.Minimise(ctx, &objective{problem: p, shape: s}, start, tolerance), shape: s}
+	deltas := result.X[len(result.X)-result.order():]
+	result.distance = max(result.Squares-ridge*floats.Dot(deltas, deltas), 0)
+	result.score = result.Squares + p.penalty()*(1-math.Cbrt(1/float64(result.order()+1)))*math.Log10(math.Log10(p.size))
+	if math.IsNaN(result.score) {
+		result.score = math.Inf(1)
+	}
+	return result
+}
+
+// climb fits rising orders of one guess. Each starts from the earlier path's
+// solution if there is one, and otherwise from the order below.
+func (p *problem) climb(ctx context.Context, guess Guess, earlier path) (result path) {
+	s := shape{p.setup, guess}
+	for order := 0; order <= p.highest(); order++ {
+		var start []float64
+		switch {
+		case order < len(earlier) && earlier[order].hopeless:
+			result = append(result, earlier[order])
+			continue
+		case order < len(earlier):
+			start = earlier[order].X
+		case order == 0:
+			start = p.firstGuess(s)
+		default:
+			start = append(slices.Clone(result[order-1].X), 0)
+		}
+		result = append(result, p.minimise(ctx, s, start))
+		if p.Order == nil && order >= result.best(p.Options).order()+patience {
+			break
+		}
+	}
+	return result
+}
+
+// firstGuess scans the guess's location, since the distance has false minima where
+// the model's bids miss the real ones by a wavelength.
+func (p *problem) firstGuess(s shape) []float64 {
+	best, least := make([]float64, s.guessSize()+len(p.terms)), math.Inf(1)
+	o := &objective{problem: p, shape: s}
+	for location := -2.0; p.Scale == 0 && location <= 2; location += 0.5 {
+		x := slices.Clone(best)
+		x[0] = location
+		if squares := o.Squares(x); squares < least {
+			best, least = x, squares
+		}
+	}
+	return best
+}
+
+// search returns the paths of the guesses that are in contention, the best first. It
+// starts from those of an earlier search, if there was one.
+func (p *problem) search(ctx context.Context, earlier []path) (paths []path) {
+	for _, from := range earlier {
+		paths = append(paths, p.climb(ctx, from[0].shape.guess, from))
+	}
+	for _, guess := range []Guess{Lognormal, Uniform, Exponential} {
+		suits := p.Guess == BestGuess && (guess != Exponential || p.relative > exponentialSpread)
+		if earlier == nil && (suits || guess == p.Guess) {
+			paths = append(paths, p.climb(ctx, guess, nil))
+		}
+	}
+	if len(paths) == 1 {
+		return paths
+	}
+	return p.judge(ctx, paths)
+}
+
+// The guesses are compared at judgeScale times the frequencies that they were fitted
+// at, since lower ones do not see whether bids end sharply. A guess with a second
+// parameter must win by its margin in N Q, and one that bounds values by more.
+// One that loses by more than contention is not tried again.
+const judgeScale, contention = 4, 1
+
+var margins = map[Guess]float64{Lognormal: 0.02, Uniform: 0.4}
+
+func (p *problem) judge(ctx context.Context, paths []path) []path {
+	sharp := *p.setup
+	sharp.setFrequencies(judgeScale * min(p.kappa(), 3))
+	sharp.Options = new(*p.Options)
+	sharp.Method = Quadrature
+	fine, scores := sharp.newProblem(ctx, p.from, p.coefficients, 0), map[*solution]float64{}
+	for _, candidate := range paths {
+		s := candidate.best(p.Options)
+		if scores[candidate[0]] = fine.distanceAt(s) + (s.score-s.Squares)/judgeScale + margins[s.shape.guess]; math.IsInf(s.score, 1) {
+			scores[candidate[0]] = s.score
+		}
+	}
+	slices.SortStableFunc(paths, func(a, b path) int { return cmp.Compare(scores[a[0]], scores[b[0]]) })
+	limit := scores[paths[0][0]] + contention
+	return slices.DeleteFunc(paths, func(candidate path) bool { return scores[candidate[0]] > limit })
+}
+
+// ruleOutLowOrders marks those that a sample like this one could not choose.
+func (p path) ruleOutLowOrders(o *Options) {
+	const beyondChance = 3
+	best := p.best(o)
+	for _, s := range p[:best.order()] {
+		if o.Order != nil || s.score > best.score+beyondChance {
+			s.hopeless, s.score = true, math.Inf(1)
+		}
+	}
+}
+
+// pilot returns a quick fit, which settles the index well enough for a search.
+func pilot(ctx context.Context) func(*problem) *solution {
+	var last *solution
+	return func(p *problem) *solution {
+		if last == nil {
+			s := shape{p.setup, cmp.Or(p.Guess, Lognormal)}
+			last = p.minimise(ctx, s, p.firstGuess(s))
+			last.X = append(last.X, make([]float64, min(p.highest(), 2))...)
+		}
+		last = p.minimise(ctx, last.shape, last.X)
+		return last
+	}
+}
+
+// settle refines the index. The distance is linear in a small change of it, so each
+// pass fits that change with fit, takes it out of the bids, and takes the moments
+// again, until the change is below a size. It adds the changes to coefficients.
+func (s *setup) settle(ctx context.Context, from sample, coefficients []float64, size float64,
+	fit func(*problem) *solution,
+) (p *problem, best *solution, settled bool) {
+	for pass := 0; pass < maxPasses && !settled && (pass == 0 || ctx.Err() == nil); pass++ {
+		p = s.newProblem(ctx, from, coefficients, s.seed())
+		best = fit(p)
+		changes := best.shape.changes(best.X)
+		length := floats.Norm(changes, 2)
+		floats.AddScaled(coefficients, 1/max(length, 1), changes)
+		settled = length < size
+	}
+	return p, best, settled
+}

@@ -1,0 +1,97 @@
+package snp
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/design"
+)
+
+func drawn(d design.Design, auctions int) func(uint64) auction.Sample {
+	solved := design.New(d)
+	return func(seed uint64) auction.Sample {
+		s, _ := solved.Sample(seed, auctions)
+		return s
+	}
+}
+
+// withMedian scales the bids of each auction by exp(f(x)), for a uniform x.
+func withMedian(draw func(uint64) auction.Sample, f func(x float64) float64) func(uint64) auction.Sample {
+	return func(seed uint64) auction.Sample {
+		s, x, random := draw(seed), auction.Numeric{Name: "x"}, design.Random(1e6+seed)
+		for i := range s.Bids {
+			if x.Values = append(x.Values, 2*random.Float64()-1); i > 0 && s.Auctions[i] == s.Auctions[i-1] {
+				x.Values[i] = x.Values[i-1]
+			}
+		}
+		s.Numeric = []auction.Numeric{x}
+		return design.WithBids(s, func(i int, bid float64) float64 { return bid * math.Exp(f(x.Values[i])) })
+	}
+}
+
+func TestValidityTestHasSizeAndPower(t *testing.T) {
+	exponential := distuv.Exponential{Rate: 1}
+	chiSquare, uniformPairs := drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 3}, 300), drawn(design.Design{Values: design.Uniform, N: 2}, 500)
+	for name, c := range map[string]struct {
+		draw      func(uint64) auction.Sample
+		low, high float64
+	}{
+		"chi-square":       {drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 5}, 200), 0.02, 0.08},
+		"uniform":          {uniformPairs, 0.02, 0.08},
+		"risk-averse pair": {drawn(design.Design{Values: exponential, N: 2, CRRA: 0.5}, 500), 0.02, 0.08},
+		"linear median":    {withMedian(chiSquare, func(x float64) float64 { return 0.5 * x }), 0.02, 0.08},
+		"quadratic median": {withMedian(chiSquare, func(x float64) float64 { return 0.5*x + 0.5*x*x }), 0.9, 1},
+		"two clumps": {func(seed uint64) auction.Sample {
+			return design.WithBids(uniformPairs(seed), func(_ int, bid float64) float64 {
+				if bid < 0.25 {
+					return 1.2 * bid
+				}
+				return 0.8 + 0.4*bid
+			})
+		}, 0.9, 1},
+		// They are a first-price equilibrium too, of values whose mean is infinite.
+		"exponential second-price bids": {func(seed uint64) auction.Sample {
+			return design.WithBids(uniformPairs(seed), func(_ int, bid float64) float64 { return exponential.Quantile(2 * bid) })
+		}, 0, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			// With 19 or 39 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
+			runs, draws, rejected := design.Replications(5), 19, 0
+			if runs > 5 {
+				draws = 39
+			}
+			for seed := range runs {
+				m := design.Must(Test(t.Context(), c.draw(uint64(seed)), Options{Options: auction.Options{Boot: draws, Seed: new(int64(seed))}}))
+				if stat(m, "p_value") <= 0.05 {
+					rejected++
+				}
+			}
+			design.Rate(t, name, rejected, runs, c.low, c.high)
+		})
+	}
+}
+
+func TestThePapersBootstrapIsConservative(t *testing.T) {
+	draw := drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 5}, 200)
+	for seed := range uint64(5) {
+		m := design.Must(Test(t.Context(), draw(seed), Options{Options: auction.Options{Boot: 99}, NoRefit: true}))
+		if stat(m, "p_value") < 0.3 || stat(m, "bound_statistic") > 1 {
+			t.Errorf("p_value %g, bound_statistic %g", stat(m, "p_value"), stat(m, "bound_statistic"))
+		}
+	}
+}
+
+func TestValidityTestHandlesReserves(t *testing.T) {
+	t.Parallel()
+	s, _ := reserved(2, 600, auction.Sale, true)
+	o := Options{Options: auction.Options{Boot: 19}, Guess: Lognormal, Order: new(1)}
+	wrong := stat(design.Must(Test(t.Context(), s, o)), "p_value")
+	o.ActualRivals = true
+	if right := stat(design.Must(Test(t.Context(), s, o)), "p_value"); wrong > 0.05 || right <= 0.05 {
+		t.Errorf("p is %g if bidders know the actual count, as they do, and %g if not", right, wrong)
+	}
+}

@@ -28,7 +28,7 @@ type solution struct {
 	shape shape
 	// distance is N Q, and score N times the information criterion.
 	distance, score float64
-	hopeless bool // not worth fitting to a like sample; its score is infinite
+	hopeless        bool // not worth fitting to a like sample; its score is infinite
 }
 
 func (s *solution) order() int { return s.shape.order(s.X) }

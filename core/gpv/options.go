@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/inversion"
 )
 
 // Method is a way to estimate the slope of bids over ranks.
@@ -70,23 +71,18 @@ func (o *Options) estimatesParticipation() bool {
 
 func (o *Options) check(sample auction.Sample) error {
 	switch {
-	case o.Method < Spline || o.Method > Isotonic, o.Density < QuantileDensity || o.Density > PseudoDensity,
-		o.Rivals < Known || o.Rivals > Actual:
-		return errors.New("'method', 'density' or 'rivals' is out of range")
+	case o.Density < QuantileDensity || o.Density > PseudoDensity, o.Rivals < Known || o.Rivals > Actual:
+		return errors.New("'density' or 'rivals' is out of range")
 	case !(o.CRRA >= 0 && o.CRRA < 1):
 		return fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", o.CRRA)
-	case o.Participation != 0 && !(o.Participation >= minParticipation && o.Participation <= 1):
+	case o.Participation != 0 && !(o.Participation >= inversion.MinParticipation && o.Participation <= 1):
 		return fmt.Errorf("'participation' is %g; give the share of potential bidders who bid, from %g to 1",
-			o.Participation, minParticipation)
-	case !(o.Bandwidth >= 0 && o.Bandwidth <= auction.MaxAmount):
-		return fmt.Errorf("'bandwidth' is %g; give a positive width, in units of the bid", o.Bandwidth)
-	case o.Bandwidth > 0 && o.Method != Kernel:
-		return errors.New("'bandwidth' is for the kernel method; add 'method', 'kernel', or leave it out")
+			o.Participation, inversion.MinParticipation)
 	case o.estimatesParticipation() && o.WinnersOnly:
 		return errors.New("winning bids do not show how many bidders the reserve kept out; add 'participation', <their share who bid>")
 	case o.estimatesParticipation() && sample.Auctions == nil && len(sample.Bids) > 0:
 		return errors.New("with 'reserve', the fit must know how many bidders stayed out; " +
 			"add 'auction', <your id column> or 'participation', <the share who bid>")
 	}
-	return nil
+	return inversion.Method(o.Method).Check(inversion.Isotonic, o.Bandwidth)
 }

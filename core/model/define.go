@@ -38,9 +38,9 @@ func Define(p Primitives) (*Model, error) {
 	}
 	r := &record.Record{
 		Kind: "defined", Status: OK,
-		Message: fmt.Sprintf("a defined %v with %ss %s", p.Side, noun(p.Side), p.Values),
-		Fit:     record.Fit{Side: p.Side, CRRA: p.CRRA, Reserve: p.Reserve, SellerValue: p.SellerValue, Family: p.Values},
+		Fit: record.Fit{Side: p.Side, CRRA: p.CRRA, Reserve: p.Reserve, SellerValue: p.SellerValue, Family: p.Values},
 	}
+	r.Message = fmt.Sprintf("a defined %v with %ss %s", p.Side, r.Noun(), p.Values)
 	if _, err := family.Parse(p.Values); err != nil {
 		return nil, err
 	}
@@ -49,13 +49,6 @@ func Define(p Primitives) (*Model, error) {
 		return nil, err
 	}
 	return Parse(text)
-}
-
-func noun(side auction.Side) string {
-	if side == auction.Procurement {
-		return "cost"
-	}
-	return "value"
 }
 
 func (m *Model) initDefined() error {
@@ -75,7 +68,7 @@ func (m *Model) initDefined() error {
 		lowest = max(lowest, m.record.Side.Sign()**m.record.Reserve)
 		if excluded = mirrored.CDF(lowest); excluded > 1-1e-6 {
 			return fmt.Errorf("'reserve' %g keeps out every %s of %s; choose one within their range",
-				*m.record.Reserve, noun(m.record.Side), m.record.Family)
+				*m.record.Reserve, m.record.Noun(), m.record.Family)
 		}
 	}
 	m.grid = sync.OnceValue(func() *curve.Distribution { return tabulate(mirrored, lowest, excluded) })

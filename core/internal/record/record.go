@@ -44,6 +44,14 @@ func (r *Record) Warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
+// Noun is what a bidder's amount is called: "value", or "cost" in procurement.
+func (r *Record) Noun() string {
+	if r.Side == auction.Procurement {
+		return "cost"
+	}
+	return "value"
+}
+
 // Fit is the private part of a model.
 type Fit struct {
 	Side auction.Side `json:"side,omitempty"`

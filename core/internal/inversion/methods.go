@@ -1,4 +1,4 @@
-package gpv
+package inversion
 
 import (
 	"math"
@@ -14,7 +14,7 @@ type curves struct {
 	markups, smoothBids []float64
 }
 
-func (e *estimator) curves(g *group, t tuning) curves {
+func (e *Estimator) curves(g *group, t tuning) curves {
 	switch t.method {
 	case Kernel:
 		return g.kernel(t.bandwidth)

@@ -1,4 +1,4 @@
-package gpv
+package inversion
 
 import (
 	"context"
@@ -32,7 +32,7 @@ type tuning struct {
 
 // tune fits every group's spline. The other methods need one too, for counts too
 // thin for them and for draws.
-func (e *estimator) tune(ctx context.Context, groups []*group) {
+func (e *Estimator) tune(ctx context.Context, groups []*group) {
 	var largest float64
 	for _, g := range groups {
 		largest = max(largest, g.Size())

@@ -1,4 +1,4 @@
-package gpv
+package inversion
 
 import (
 	"math"
@@ -11,15 +11,15 @@ import (
 
 // population turns a method's curves into rising values and their density. It
 // also returns the share of ranks whose values had to be moved to make them rise.
-func (e *estimator) population(g *group, c curves) (p record.Population, moved float64) {
+func (e *Estimator) population(g *group, c curves) (p record.Population, moved float64) {
 	if c.markups == nil {
 		for k, rank := range g.ranks {
 			c.markups = append(c.markups, g.markup(rank, c.slopes[k]))
 		}
 	}
 	p = record.Population{
-		Counts: g.rivalry.Counts, Uncertain: e.Rivals == Uncertain, Participation: g.rivalry.Participation,
-		Binding: g.reserve != nil, Actual: e.Rivals == Actual && g.reserve != nil, Excluded: g.excluded,
+		Counts: g.rivalry.Counts, Uncertain: e.Uncertain, Participation: g.rivalry.Participation,
+		Binding: g.reserve != nil, Actual: e.Actual && g.reserve != nil, Excluded: g.excluded,
 		Size: g.Size(), Auctions: g.auctions, Start: g.start,
 		Bids: c.bids, Values: g.level(c.bids, c.markups),
 	}
@@ -30,7 +30,7 @@ func (e *estimator) population(g *group, c curves) (p record.Population, moved f
 		p.BidDensity = append(p.BidDensity, 1/(c.slopes[k]*g.stretch(g.ranks[k])))
 	}
 
-	if e.Density == PseudoDensity && p.Values[0] < p.Values[curve.Segments] {
+	if e.PseudoDensity && p.Values[0] < p.Values[curve.Segments] {
 		p.ValueDensity = g.pseudoDensity(p.Values)
 		return p, moved
 	}

@@ -1,4 +1,4 @@
-package gpv
+package inversion
 
 import (
 	"math"
@@ -28,7 +28,7 @@ type group struct {
 }
 
 // layOut works out each group's rivalry and knots, and records participation.
-func (e *estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, error) {
+func (e *Estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, error) {
 	if data.Tallies[len(data.Tallies)-1].N < 2 {
 		return nil, record.Unfitf(record.NotIdentified, "every auction has one bidder, and a bid with no rival reveals no value")
 	}
@@ -41,15 +41,18 @@ func (e *estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, e
 	var byCount []record.Stat
 	for i, t := range data.Tallies {
 		rate, inRivalry := rates[i], rates[i]
-		if e.Rivals == Actual {
+		if e.Actual {
 			inRivalry = 1
 		}
 		j := min(i, len(groups)-1) // uncertain rivals have one group for all counts
 		if groups[j] == nil {
 			groups[j] = &group{Group: data.Groups[j], winners: e.WinnersOnly}
-			groups[j].rivalry = equilibrium.Rivalry{Participation: inRivalry, Theta: 1 - e.CRRA}
-			if e.Reserve != nil && (rate < 1 || e.Rivals == Actual || t.N == 1) {
-				groups[j].reserve = new(e.Side.Sign() * *e.Reserve)
+			groups[j].rivalry = equilibrium.Rivalry{Participation: inRivalry, Theta: 1 - r.CRRA}
+			if r.Reserve != nil && (rate < 1 || e.Actual || t.N == 1) {
+				groups[j].reserve = new(r.Side.Sign() * *r.Reserve)
+			}
+			if e.Entry && r.Reserve == nil && rate < 1 {
+				groups[j].reserve = new(groups[j].X[0])
 			}
 			if rate < 1 {
 				groups[j].excluded = 1 - rate
@@ -62,7 +65,7 @@ func (e *estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, e
 		groups[j].auctions += auctions
 		groups[j].rivalry.Counts = append(groups[j].rivalry.Counts, equilibrium.Count{N: t.N, Share: auctions})
 		bidders, potential = bidders+auctions*float64(t.N)*rate, potential+auctions*float64(t.N)
-		if e.Reserve != nil {
+		if r.Reserve != nil || e.Entry {
 			byCount = append(byCount, record.Stat{Name: "participation", N: t.N, Value: record.Number(rate)})
 		}
 	}

@@ -1,4 +1,4 @@
-package gpv
+package inversion
 
 import (
 	"cmp"
@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	minParticipation = 1e-4
+	// MinParticipation is the least chance of bidding that can be fitted.
+	MinParticipation = 1e-4
 	// borrowedAuctions at the pooled rate are added to each count, so that one
 	// with few auctions cannot land on 0 or 1.
 	borrowedAuctions = 10
@@ -37,7 +38,7 @@ type turnout struct{ auctions, bids float64 }
 // participation returns the chance of bidding for each of the data's tallies, or
 // NaN where it is unknown. Where bids are grouped by actual count, it also records
 // the potential ones.
-func (e *estimator) participation(data *prepare.Grouped, r *record.Record) ([]float64, error) {
+func (e *Estimator) participation(data *prepare.Grouped, r *record.Record) ([]float64, error) {
 	turnouts := map[int]turnout{}
 	for _, cell := range data.Turnout() {
 		t := turnouts[cell.N]
@@ -46,7 +47,7 @@ func (e *estimator) participation(data *prepare.Grouped, r *record.Record) ([]fl
 	counts := slices.Sorted(maps.Keys(turnouts))
 	pooled := cmp.Or(e.Participation, 1)
 	switch {
-	case e.Participation > 0 || e.Reserve == nil:
+	case e.Participation > 0 || r.Reserve == nil && !e.Entry:
 	case counts == nil:
 		pooled = math.NaN()
 	default:
@@ -58,24 +59,24 @@ func (e *estimator) participation(data *prepare.Grouped, r *record.Record) ([]fl
 			return excess
 		}, 0)
 	}
-	if pooled < minParticipation {
-		return nil, record.Unfitf(record.NotIdentified,
-			"no auction has two bids, so the share of bidders who pass the reserve is unknown; add 'participation'")
+	if pooled < MinParticipation {
+		return nil, record.Unfitf(record.NotIdentified, "no auction has two bids, so the share of potential bidders who bid is unknown; %s",
+			map[bool]string{false: "add 'participation'", true: "check 'auction'"}[e.Entry])
 	}
 	if pooled > 1-1e-9 {
 		pooled = 1
 	}
 	rates := slices.Repeat([]float64{pooled}, len(data.Tallies))
 	switch {
-	case e.Rivals == Actual:
+	case e.Actual:
 		for _, n := range counts {
 			r.Auctions = append(r.Auctions, record.Auctions{N: n, Share: turnouts[n].auctions / equilibrium.AnyBid(n, pooled)})
 		}
-	case e.Rivals == Known && pooled < 1 && len(counts) > 1:
+	case !e.Uncertain && pooled < 1 && len(counts) > 1:
 		for i, tally := range data.Tallies {
 			n, t := tally.N, turnouts[tally.N]
 			mean := (t.bids + borrowedAuctions*equilibrium.BidsPerAuction(n, pooled)) / (t.auctions + borrowedAuctions)
-			rates[i] = max(invert(func(p float64) float64 { return equilibrium.BidsPerAuction(n, p) }, mean), minParticipation)
+			rates[i] = max(invert(func(p float64) float64 { return equilibrium.BidsPerAuction(n, p) }, mean), MinParticipation)
 		}
 	}
 	return rates, nil

@@ -1,10 +1,8 @@
 package snp
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -12,6 +10,7 @@ import (
 	"github.com/auctiondb/auctiondb/core/internal/bootstrap"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
+	"github.com/auctiondb/auctiondb/core/internal/estimate"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 	"github.com/auctiondb/auctiondb/core/internal/smooth"
@@ -22,16 +21,16 @@ import (
 // of Fit, with the summary rows "statistic" (N Q), "p_value" and "bound_statistic".
 // Options.Boot, 499 if 0, is the number of samples that it simulates from the fit.
 func Test(ctx context.Context, sample auction.Sample, o Options) (*model.Model, error) {
-	e := &estimator{options: o, draws: cmp.Or(o.Boot, 499)}
+	draws, err := estimate.TestDraws(o.Boot)
 	switch {
-	case e.draws < 19 || e.draws > auction.MaxDraws:
-		return nil, fmt.Errorf("'boot' is %d; a test needs from 19 to %d draws", o.Boot, auction.MaxDraws)
+	case err != nil:
+		return nil, err
 	case sample.Weights != nil || len(o.At) > 0 || o.Trim > 0:
 		return nil, errors.New("the test simulates the sample row by row, and cannot honour 'weight', 'at.NAME' or 'trim'; leave them out")
 	}
 	shared := o.Options
 	shared.Boot = 0
-	return run(ctx, "snp_test", sample, e, shared)
+	return run(ctx, "snp_test", sample, &estimator{options: o, draws: draws}, shared)
 }
 
 // test is a parametric bootstrap. Each sample goes through the whole search again,

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/auction"
@@ -87,11 +88,13 @@ func TestThePapersBootstrapIsConservative(t *testing.T) {
 
 func TestValidityTestHandlesReserves(t *testing.T) {
 	t.Parallel()
-	s, _ := reserved(2, 600, auction.Sale, true)
-	o := Options{Options: auction.Options{Boot: 19}, Guess: Lognormal, Order: new(1)}
-	wrong := stat(design.Must(Test(t.Context(), s, o)), "p_value")
-	o.ActualRivals = true
-	if right := stat(design.Must(Test(t.Context(), s, o)), "p_value"); wrong > 0.05 || right <= 0.05 {
-		t.Errorf("p is %g if bidders know the actual count, as they do, and %g if not", right, wrong)
+	for _, actual := range []bool{false, true} {
+		s, _ := reserved(2, 400, auction.Sale, actual)
+		o := Options{Options: auction.Options{Boot: 19}, Guess: Lognormal, Order: new(1), ActualRivals: actual}
+		right := stat(design.Must(Test(t.Context(), s, o)), "p_value")
+		floats.Scale(0.5, s.Reserves)
+		if wrong := stat(design.Must(Test(t.Context(), s, o)), "p_value"); wrong > 0.05 || right <= 0.05 {
+			t.Errorf("actual=%v: p is %g with the true reserves, and %g with half of each", actual, right, wrong)
+		}
 	}
 }

@@ -2,15 +2,20 @@ package sqlfuncs
 
 import (
 	"context"
+	"slices"
 
 	"github.com/auctiondb/auctiondb/core/gpv"
 	"github.com/auctiondb/auctiondb/core/model"
 )
 
-var crraParam = param{name: "crra", about: "Relative risk aversion, from 0 (default; risk neutral) to below 1."}
+var (
+	crraParam    = param{name: "crra", about: "Relative risk aversion, from 0 (default; risk neutral) to below 1."}
+	densityParam = param{name: "density", kind: aChoice, choices: []string{"quantile", "pseudo"},
+		about: "The density of values from the slope of their quantiles, or from a kernel on the estimated values."}
+)
 
 func estimators() []*function {
-	return append([]*function{{
+	return slices.Concat([]*function{{
 		name: "gpv_fit", required: []string{"bid", "n"},
 		about: "Fits the values behind first-price bids, after Guerre, Perrigne and Vuong, and returns a model.\n" +
 			"n is the number of bidders that the bidder believed were competing, herself included.",
@@ -20,8 +25,7 @@ func estimators() []*function {
 				about: "The most accurate, the textbook one, or one with no tuning."},
 			param{name: "bandwidth", kind: aPositive,
 				about: "For the kernel method, in units of the bid, or of sqrt(bid - reserve) if a reserve binds (1.06 sd N^-0.2)."},
-			param{name: "density", kind: aChoice, choices: []string{"quantile", "pseudo"},
-				about: "The density of values from the slope of their quantiles, or from a kernel on the estimated values."},
+			densityParam,
 			param{name: "reserve", about: "A binding reserve. n is then the number of potential bidders. Needs auction or participation.",
 				varies: "; or divide each bid by its reserve and give 'reserve', 1"},
 			param{name: "participation", kind: aPositive, about: "The chance that a potential bidder bids (estimated under a reserve, else 1)."},
@@ -44,5 +48,5 @@ func estimators() []*function {
 			}
 			return func(ctx context.Context) (*model.Model, error) { return gpv.Fit(ctx, c.sample, options) }, nil
 		},
-	}}, sieves()...)
+	}}, sieves(), riskAndEntry())
 }

@@ -17,7 +17,8 @@ var (
 		about: "In procurement the lowest bid wins, and a value is a cost."}
 	sellerValueParam = param{name: "seller_value",
 		about: "What no sale is worth: 0 in a sale. In procurement, the buyer's cost of not awarding, with no default."}
-	seedParam = param{name: "seed", kind: aWhole, about: "Seed of the random draws (1)."}
+	levelParam = param{name: "level", kind: aPositive, about: "Confidence level (0.95)."}
+	seedParam  = param{name: "seed", kind: aWhole, about: "Seed of the random draws (1)."}
 )
 
 // sharedParams are those of every estimator.
@@ -36,16 +37,21 @@ func sharedParams() []param {
 		sellerValueParam,
 		{name: "weight", byRow: true, about: "The number of bids that the row stands for."},
 		{name: "boot", kind: aWhole, about: "Bootstrap draws of whole auctions, for intervals and bands (0). Needs auction."},
-		{name: "level", kind: aPositive, about: "Confidence level (0.95)."},
+		levelParam,
 		seedParam,
 	}
 }
 
 // testParams are sharedParams for a test, which needs draws and has no intervals.
 func testParams(draws string) []param {
-	params := slices.DeleteFunc(sharedParams(), func(p param) bool { return p.name == "level" })
+	params := without(sharedParams(), "level")
 	params[slices.IndexFunc(params, func(p param) bool { return p.name == "boot" })] = param{name: "boot", kind: aCount, about: draws + " (499)."}
 	return params
+}
+
+// without leaves out the shared arguments that a function does not use.
+func without(params []param, names ...string) []param {
+	return slices.DeleteFunc(params, func(p param) bool { return slices.Contains(names, p.name) })
 }
 
 // fit is an estimator's work, which runs off SQLite's thread.

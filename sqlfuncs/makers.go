@@ -23,6 +23,7 @@ func makers() []*function {
 			{name: "values", kind: aLabel, about: "Required. uniform(a,b), power(a), linear(e), exponential(mean), lognormal(mu,sigma), " +
 				"chisquare(df), weibull(shape,scale) or beta(a,b). On [0, 1], power has CDF x^a, and linear has density 1 + e(1 - 2x)."},
 			sideParam, {name: "reserve", about: "A reserve. In procurement it is a ceiling."}, crraParam, sellerValueParam,
+			{name: "entry_cost", about: "What a potential bidder pays to learn her value (0). Each enters with the chance that leaves no profit."},
 		},
 		about:   "A model from known primitives, for any number of bidders.",
 		example: "SELECT model_reserve(model_define('values', 'exponential(1)'))",
@@ -31,7 +32,7 @@ func makers() []*function {
 		name: "model_simulate", required: []string{"model", "auctions", "n"}, params: withCovariates(seedParam, reserveParam),
 		columns: []string{"auction", "bidder", "n", "value", "bid"},
 		about: "Auctions drawn from a model, with ids from 1.\n" +
-			"bid is NULL for a bidder who stays out. So is value, if a fit does not identify it. " +
+			"bid is NULL for a bidder who does not enter or fails the reserve. So is value, if a fit does not identify it. " +
 			"One seed gives the same values under any reserve, and independent ones for each n.",
 		example: "SELECT * FROM model_simulate(model_define('values', 'uniform(0,1)'), 2, 3, 'reserve', 0.3)",
 		table:   lists(simulate),
@@ -63,7 +64,7 @@ func defineModel(_ *session, c *call) (bridge.Value, error) {
 	}
 	m, err := model.Define(model.Primitives{
 		Values: label(values.value), Side: auction.Side(c.choice("side")), CRRA: c.number("crra", 0),
-		Reserve: c.optional("reserve"), SellerValue: c.optional("seller_value"),
+		EntryCost: c.number("entry_cost", 0), Reserve: c.optional("reserve"), SellerValue: c.optional("seller_value"),
 	})
 	if err != nil {
 		return bridge.Value{}, err

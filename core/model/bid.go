@@ -18,7 +18,7 @@ var (
 func (m *Model) place(q *Query) (frame, error) {
 	switch {
 	case !m.ok():
-		return frame{scale: math.NaN()}, nil
+		return frame{scale: math.NaN()}, m.lack()
 	case q.N == 0:
 		return frame{}, errNoCount
 	case m.record.OwnReserves && m.reserveOf(q) == nil:
@@ -93,10 +93,13 @@ func (m *Model) bid(value float64, q *Query, f frame) float64 {
 	if unseen || given != nil && !p.identifies(reserve) {
 		return math.NaN()
 	}
-	if given != nil && (p.actual || m.record.OwnReserves) {
+	if given != nil && (p.actual || p.entrants != nil || m.record.OwnReserves) {
 		if p, reserve = m.under(q.N, reserve), math.Inf(-1); p == nil {
 			return math.NaN()
 		}
+	}
+	if p.strategy == nil { // nobody enters
+		return math.NaN()
 	}
 	bid := p.strategy.Bid(x, reserve)
 	if math.IsNaN(bid) {

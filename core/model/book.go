@@ -22,12 +22,27 @@ const (
 	bindingMargin   = 0.02
 )
 
+// table gives the outcome of one count today, and how a reserve moves that.
+type table interface {
+	base() equilibrium.Outcome
+	change(reserve float64) equilibrium.Outcome
+}
+
+// fixedTable is for potential bidders who stay the same under any reserve.
+type fixedTable struct{ *equilibrium.Outcomes }
+
+func (t fixedTable) base() equilibrium.Outcome { return t.Base }
+
+func (t fixedTable) change(reserve float64) equilibrium.Outcome {
+	return t.Change(curve.Locate(t.Reserves, reserve))
+}
+
 // book holds the outcomes of every reserve for one mix of counts, in stored
 // amounts.
 type book struct {
 	bidders *population
 	shares  []float64
-	tables  []*equilibrium.Outcomes
+	tables  []table
 	base    equilibrium.Outcome
 	// Where auctions have reserves of their own, today is how those move the base.
 	reserves [][]float64
@@ -46,14 +61,14 @@ func (m *Model) book(n int) *book {
 		switch {
 		case n > 0:
 			b.bidders = m.potential(n)
-			b.add(1, b.bidders.outcomesAmong(n), m.reservesAt(n))
+			b.add(1, b.bidders.table(n), m.reservesAt(n))
 		case m.record.Auctions != nil:
 			for _, a := range m.record.Auctions {
-				b.add(a.Share, m.potential(a.N).outcomesAmong(a.N), a.Reserves)
+				b.add(a.Share, m.potential(a.N).table(a.N), a.Reserves)
 			}
 		default:
 			for _, p := range m.populations {
-				b.add(p.auctions, p.outcomes(), nil)
+				b.add(p.auctions, p.table(0), nil)
 			}
 		}
 		if n == 0 {
@@ -74,11 +89,15 @@ func (m *Model) potential(n int) *population {
 	return m.solve(n, 1-m.pooled().values.Ranks[0], m.pooled())
 }
 
-func (p *population) outcomesAmong(n int) *equilibrium.Outcomes {
-	if p.uncertain {
-		return p.strategy.Outcomes(p.strategy.Rivalry.Known(n))
+// table returns that of n of these bidders, or for n = 0 of their own counts.
+func (p *population) table(n int) table {
+	switch {
+	case p.entrants != nil:
+		return p.entryTable()
+	case p.uncertain && n > 0:
+		return fixedTable{p.strategy.Outcomes(p.strategy.Rivalry.Known(n))}
 	}
-	return p.outcomes()
+	return fixedTable{p.outcomes()}
 }
 
 // reservesAt returns the reserves of the sample's auctions of n or, if it has
@@ -96,16 +115,16 @@ func (m *Model) reservesAt(n int) (reserves []float64) {
 	return reserves
 }
 
-func (b *book) add(share float64, table *equilibrium.Outcomes, reserves []float64) {
-	b.shares, b.tables, b.reserves = append(b.shares, share), append(b.tables, table), append(b.reserves, reserves)
+func (b *book) add(share float64, t table, reserves []float64) {
+	b.shares, b.tables, b.reserves = append(b.shares, share), append(b.tables, t), append(b.reserves, reserves)
 }
 
 func (b *book) finish(ownReserves bool) {
 	floats.Scale(1/floats.Sum(b.shares), b.shares)
 	for j, table := range b.tables {
-		b.base.Add(b.shares[j], table.Base)
+		b.base.Add(b.shares[j], table.base())
 		for _, reserve := range b.reserves[j] {
-			b.today.Add(b.shares[j]/float64(len(b.reserves[j])), table.Change(curve.Locate(table.Reserves, reserve)))
+			b.today.Add(b.shares[j]/float64(len(b.reserves[j])), table.change(reserve))
 		}
 		if ownReserves && b.reserves[j] == nil { // the potential counts are unknown
 			b.today.Payment = math.NaN()
@@ -117,15 +136,15 @@ func (b *book) finish(ownReserves bool) {
 func (b *book) change(reserve float64) equilibrium.Outcome {
 	var sum equilibrium.Outcome
 	for j, table := range b.tables {
-		sum.Add(b.shares[j], table.Change(curve.Locate(table.Reserves, reserve)))
+		sum.Add(b.shares[j], table.change(reserve))
 	}
 	return sum
 }
 
 func (b *book) tabulate() []equilibrium.Outcome {
 	changes := make([]equilibrium.Outcome, len(b.bidders.values.X))
-	for j, table := range b.tables {
-		var place curve.Place
+	for j := range b.tables {
+		table, place := b.tables[j].(fixedTable), curve.Place{}
 		for k, reserve := range b.bidders.values.X {
 			place = place.Advance(table.Reserves, reserve)
 			changes[k].Add(b.shares[j], table.Change(place))
@@ -145,9 +164,21 @@ func (b *book) best(sellerValue float64) *optimum {
 	if last := b.last.Load(); last != nil && last.sellerValue == sellerValue {
 		return last
 	}
-	result := b.search(sellerValue)
+	search := b.search
+	if _, fixed := b.tables[0].(fixedTable); !fixed {
+		search = b.searchEntry
+	}
+	result := search(sellerValue)
 	b.last.Store(result)
 	return result
+}
+
+// limit is the largest share of today's bidders that a best reserve may screen out.
+func (b *book) limit() float64 {
+	if math.IsInf(b.bidders.size, 1) {
+		return 1 - 1e-8
+	}
+	return min(maxScreened, 1-minBidsLeft/max(b.bidders.size, 2*minBidsLeft))
 }
 
 func (b *book) search(sellerValue float64) *optimum {
@@ -155,11 +186,7 @@ func (b *book) search(sellerValue float64) *optimum {
 	gain := func(k int) float64 { return changes[k].Payment + sellerValue*changes[k].NoSale }
 	lowest := values.Lowest()
 	screened := func(k int) float64 { return (values.Ranks[k] - lowest) / (1 - lowest) }
-	limit := min(maxScreened, 1-minBidsLeft/max(size, 2*minBidsLeft))
-	exact := math.IsInf(size, 1)
-	if exact {
-		limit = 1 - 1e-8
-	}
+	limit, exact := b.limit(), math.IsInf(size, 1)
 
 	first := 0
 	for screened(first) < 0 {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -27,6 +28,9 @@ type Primitives struct {
 	Reserve *float64
 	// CRRA is the coefficient of relative risk aversion, from 0 to below 1.
 	CRRA float64
+	// EntryCost is what a potential bidder pays to learn her value. If it is positive,
+	// each enters with the chance that leaves no profit in it.
+	EntryCost float64
 	// SellerValue is as in auction.Options.
 	SellerValue *float64
 }
@@ -36,12 +40,25 @@ func Define(p Primitives) (*Model, error) {
 	if !(p.CRRA >= 0 && p.CRRA < 1) {
 		return nil, fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", p.CRRA)
 	}
+	if !(p.EntryCost >= 0 && p.EntryCost <= auction.MaxAmount) {
+		return nil, fmt.Errorf("'entry_cost' is %g; give an amount from 0 up", p.EntryCost)
+	}
+	if p.EntryCost > 0 && p.CRRA > 0 {
+		return nil, errors.New("'entry_cost' needs risk-neutral bidders, since a power utility has no value for the loss of that cost; leave 'crra' out")
+	}
 	r := &record.Record{
 		Kind: "defined", Status: OK,
-		Fit: record.Fit{Side: p.Side, CRRA: p.CRRA, Reserve: p.Reserve, SellerValue: p.SellerValue, Family: p.Values},
+		Fit: record.Fit{Side: p.Side, CRRA: p.CRRA, EntryCost: p.EntryCost, Reserve: p.Reserve, SellerValue: p.SellerValue, Family: p.Values},
 	}
 	r.Message = fmt.Sprintf("a defined %v with %ss %s", p.Side, r.Noun(), p.Values)
 	if _, err := family.Parse(p.Values); err != nil {
+		return nil, err
+	}
+	m, err := FromRecord(r)
+	if err == nil && p.EntryCost > 0 {
+		err = m.checkEntry()
+	}
+	if err != nil {
 		return nil, err
 	}
 	text, err := r.Encode()
@@ -49,6 +66,19 @@ func Define(p Primitives) (*Model, error) {
 		return nil, err
 	}
 	return Parse(text)
+}
+
+// checkEntry refuses primitives under which entrants have no equilibrium bids.
+func (m *Model) checkEntry() error {
+	r := m.record
+	if weakest := (Distribution{m.family, frame{scale: r.Side.Sign()}}).Quantile(0); r.Reserve == nil && math.IsInf(weakest, 0) {
+		return fmt.Errorf("an entrant may find no rival, and with %ss %s would then bid without limit; add 'reserve'", r.Noun(), r.Family)
+	}
+	if e := m.predicted(2).entrants; e.chance == 0 {
+		return fmt.Errorf("'entry_cost' %g keeps everybody out, as even a lone entrant expects only %.4g; give a lower one",
+			r.EntryCost, e.Profit(e.reserve, 0))
+	}
+	return nil
 }
 
 func (m *Model) initDefined() error {

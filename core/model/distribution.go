@@ -24,7 +24,7 @@ type Distribution struct {
 // Distribution returns the distribution that a query picks.
 func (m *Model) Distribution(q *Query) (Distribution, error) {
 	if !m.ok() {
-		return Distribution{}, nil
+		return Distribution{}, m.lack()
 	}
 	bids := q.Of == "bid"
 	if !bids && q.Of != "" && q.Of != "value" {
@@ -46,7 +46,10 @@ func (m *Model) Distribution(q *Query) (Distribution, error) {
 	case p == nil:
 		return Distribution{}, nil
 	case bids && m.record.OwnReserves:
-		return Distribution{m.mix(q.N).bids, f}, nil
+		if mixed := m.mix(q.N, f).bids; mixed != nil {
+			return Distribution{mixed, f}, nil
+		}
+		return Distribution{}, nil
 	case bids:
 		return Distribution{p.bids, f}, nil
 	default:

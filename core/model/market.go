@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -25,7 +26,7 @@ type Market struct {
 // the sample's auctions. It keeps q.
 func (m *Model) Market(q *Query) (Market, error) {
 	if !m.ok() {
-		return Market{model: m, valued: true}, nil
+		return Market{model: m, valued: true}, m.lack()
 	}
 	if err := checkCount(q.N); err != nil {
 		return Market{}, err
@@ -59,7 +60,8 @@ type Outcome struct {
 	Revenue       float64
 	BidderSurplus float64
 	// Welfare is the value of the item to whoever ends up with it. In procurement
-	// it is the cost of the work to whoever bears it.
+	// it is the cost of the work to whoever bears it. It and BidderSurplus are net of
+	// any entry costs.
 	Welfare float64
 	// Bounds are for Revenue. Only Outcomes fills them in.
 	Bounds
@@ -73,9 +75,7 @@ func (k Market) Outcome(reserve *float64) Outcome {
 	if k.book == nil {
 		return o
 	}
-	if r := k.model.record; reserve == nil && (!r.OwnReserves || len(k.query.Covariates) > 0) {
-		reserve = r.Reserve
-	}
+	reserve = cmp.Or(reserve, k.model.record.Reserve)
 	at, bidders, stored := math.Inf(-1), k.book.bidders, k.book.base
 	// A lone bidder pays the reserve, so there is no answer without one.
 	lone := k.query.N == 1 && !bidders.uncertain
@@ -202,9 +202,10 @@ var errNoSellerValue = errors.New("the best reserve in procurement depends on th
 	"add 'seller_value', <that cost>")
 
 // Best returns the best reserve for the query. A defined model needs no count
-// for it if bidders are risk neutral, and then has no Gain.
+// for it if bidders are risk neutral and enter freely, and then has no Gain.
 func (m *Model) Best(q *Query) (Optimum, error) {
-	anyCount := m.family != nil && q.N == 0 && m.record.CRRA == 0
+	myerson := m.family != nil && m.record.CRRA == 0 && m.record.EntryCost == 0
+	anyCount := myerson && q.N == 0
 	if anyCount {
 		pair := *q
 		pair.N, q = 2, &pair
@@ -218,7 +219,7 @@ func (m *Model) Best(q *Query) (Optimum, error) {
 		return result, err
 	}
 	best, bidders := k.book.best(k.sellerValue), k.book.bidders
-	if m.family != nil && m.record.CRRA == 0 && q.N > manyBidders {
+	if myerson && q.N > manyBidders {
 		best = m.widest().book(manyBidders).best(k.sellerValue)
 	}
 	result.Edge = best.edge

@@ -66,7 +66,7 @@ func Parse(text string) (*Model, error) {
 // FromRecord is for the estimators of this module. Its result has no JSON.
 func FromRecord(r *record.Record) (*Model, error) {
 	m := &Model{record: r}
-	if r.Status != OK {
+	if r.Status != OK || r.Bare {
 		return m, nil
 	}
 	if r.Family != "" {
@@ -103,7 +103,17 @@ func (m *Model) Warnings() []string { return slices.Clone(m.record.Warnings) }
 // Side says which bid wins.
 func (m *Model) Side() auction.Side { return m.record.Side }
 
+// ok reports whether the model has curves to read.
 func (m *Model) ok() bool { return m.family != nil || m.populations != nil }
+
+// lack is the error of reading curves from a model that is not ok: nil if it only
+// has too little data for them.
+func (m *Model) lack() error {
+	if !m.record.Bare {
+		return nil
+	}
+	return fmt.Errorf("a %s model has no values or bids; it offers its message, model_summary and model_stat", m.Kind())
+}
 
 // Query picks what a reader reads. The zero value pools all counts, at the mean
 // of the covariate index. A reader ignores fields that do not apply to it.

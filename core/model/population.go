@@ -23,6 +23,7 @@ type population struct {
 	lowest float64
 
 	participation  float64
+	entrants       *entrants // nil if entry is free
 	uncertain      bool
 	actual         bool      // its count is of those who passed the reserve
 	reserves       []float64 // those of its bids, where they differ
@@ -41,11 +42,11 @@ func newPopulation(p *record.Population, fit *record.Fit) *population {
 	ranks[curve.Fine] = 1
 	var floor float64
 	if p.Start > 0 {
-		var lowest float64
-		if p.Binding {
-			lowest = min(fit.Side.Sign()**fit.Reserve, bids[0])
-		} else {
+		lowest := bids[0]
+		if !p.Binding {
 			lowest, floor = extrapolate(ranks, bids), p.Start
+		} else if fit.Reserve != nil {
+			lowest = min(fit.Side.Sign()**fit.Reserve, lowest)
 		}
 		ranks, bids, values = slices.Insert(ranks, 0, 0), slices.Insert(bids, 0, lowest), slices.Insert(values, 0, lowest)
 		bidDensity, valueDensity = slices.Insert(bidDensity, 0, bidDensity[0]), slices.Insert(valueDensity, 0, valueDensity[0])
@@ -57,7 +58,9 @@ func newPopulation(p *record.Population, fit *record.Fit) *population {
 	result.bids.Density = bidDensity
 	result.values = &curve.Distribution{Ranks: amongAll(ranks, p.Excluded), X: values, Density: valueDensity, Floor: floor}
 	result.uncertain, result.binding, result.size, result.auctions = p.Uncertain, p.Binding, p.Size, p.Auctions
-	result.actual, result.reserves = p.Actual, p.Reserves
+	if result.actual, result.reserves = p.Actual, p.Reserves; fit.EntryCost > 0 {
+		result.calibrate(fit.EntryCost)
+	}
 	return result
 }
 
@@ -138,6 +141,9 @@ func (m *Model) predicted(n int) *population {
 		return m.populations[0]
 	}
 	return m.solved.get(n, func() *population {
+		if m.record.EntryCost > 0 {
+			return m.entering(n)
+		}
 		if m.family != nil {
 			return m.solve(n, 1-m.grid().Ranks[0], &population{values: m.grid(), size: math.Inf(1)})
 		}

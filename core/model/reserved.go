@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,7 +25,7 @@ type reserved struct {
 	population *population
 }
 
-// under returns n bidders under a stricter reserve, or nil if nobody bids or the
+// under returns n bidders under another reserve, or nil if nobody bids or the
 // data do not show what they would do. It keeps its last answer, since the bids
 // of one auction tend to be read together.
 func (m *Model) under(n int, reserve float64) *population {
@@ -37,6 +38,18 @@ func (m *Model) under(n int, reserve float64) *population {
 }
 
 func (m *Model) screen(p *population, reserve float64) *population {
+	if e := p.entrants; e != nil {
+		if !p.identifies(reserve) {
+			return nil
+		}
+		if math.Abs(reserve-e.reserve) > curve.Slack(e.Values) {
+			p = enter(e.N, e.Cost, reserve, p)
+		}
+		if p.strategy == nil {
+			return nil
+		}
+		return p
+	}
 	s := p.strategy
 	cut := curve.Locate(s.Values, reserve)
 	rank := cut.In(s.Ranks)
@@ -78,13 +91,14 @@ func (m *Model) screen(p *population, reserve float64) *population {
 
 // mix is the bids of the sample, where auctions had reserves of their own.
 type mix struct {
-	parts []*population // each with its size
-	bids  *curve.Distribution
+	parts []*population       // each with its size
+	bids  *curve.Distribution // nil if the data do not show them
 }
 
-// mix returns that of a count that the fit saw, or for n = 0 that of all.
-func (m *Model) mix(n int) *mix {
-	return m.mixes.get(n, func() *mix {
+// mix returns that of a count that the fit saw, or for n = 0 that of all. A reserve
+// that is the same in money lies where the frame puts it. Others move with the index.
+func (m *Model) mix(n int, f frame) *mix {
+	build := func() *mix {
 		x := &mix{}
 		var bids []*curve.Distribution
 		var shares []float64
@@ -92,14 +106,28 @@ func (m *Model) mix(n int) *mix {
 			if n > 0 && p != m.byCount[n] {
 				continue
 			}
-			for _, reserve := range p.reserves {
-				part := *cmp.Or(m.screen(p, reserve), p)
-				part.size = p.size / float64(len(p.reserves))
+			reserves := p.reserves
+			if m.record.Reserve != nil {
+				reserves = []float64{f.in(*m.record.Reserve)}
+			}
+			for _, reserve := range reserves {
+				screened := m.screen(p, reserve)
+				if screened == nil && m.record.Reserve != nil {
+					continue
+				}
+				part := *cmp.Or(screened, p)
+				part.size = p.size / float64(len(reserves))
 				x.parts, bids, shares = append(x.parts, &part), append(bids, part.bids), append(shares, part.size)
 			}
 		}
-		floats.Scale(1/floats.Sum(shares), shares)
-		x.bids = curve.Mix(bids, shares)
+		if x.parts != nil {
+			floats.Scale(1/floats.Sum(shares), shares)
+			x.bids = curve.Mix(bids, shares)
+		}
 		return x
-	})
+	}
+	if m.record.Reserve != nil && f != (frame{scale: m.Side().Sign()}) {
+		return build()
+	}
+	return m.mixes.get(n, build)
 }

@@ -23,6 +23,7 @@ type Simulation struct {
 	values Distribution
 	frame  frame
 	key    uint64
+	entry  float64 // the chance of it
 }
 
 // Simulate draws auctions of q.N bidders. Without covariates they are at the
@@ -38,7 +39,7 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 		return nil, fmt.Errorf("cannot simulate %d auctions of %d; give from 0 to %d rows in all", auctions, q.N, MaxSimulatedRows)
 	}
 	if !m.ok() {
-		return &Simulation{}, nil
+		return &Simulation{}, m.lack()
 	}
 	f, err := m.frame(q.Covariates, false)
 	if err != nil || !f.known() {
@@ -47,7 +48,7 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 	if m.record.OwnReserves && m.reserveOf(q) == nil {
 		return nil, errNoReserve
 	}
-	s := &Simulation{Auctions: auctions, model: m, frame: f, query: Query{N: q.N}, key: scramble(scramble(uint64(seed)) + uint64(q.N))}
+	s := &Simulation{Auctions: auctions, model: m, frame: f, query: Query{N: q.N}, entry: 1, key: scramble(scramble(uint64(seed)) + uint64(q.N))}
 	p := m.predicted(q.N)
 	if s.values = (Distribution{p.values, f}); m.family != nil {
 		s.values = Distribution{m.family, frame{scale: 1}}
@@ -55,6 +56,13 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 	if reserve := m.reserveOf(q); reserve != nil {
 		if s.query.Reserve = new(*reserve); !m.widest().predicted(q.N).identifies(f.in(*reserve)) {
 			return nil, fmt.Errorf("the data show no bidders beyond a reserve of %g; choose a stricter 'reserve'", f.out(p.values.X[0]))
+		}
+	}
+	if p.entrants != nil {
+		if s.entry = p.entrants.chance; s.query.Reserve != nil {
+			if under := m.widest().under(q.N, f.in(*s.query.Reserve)); under != nil { // or else nobody bids
+				s.entry = under.entrants.chance
+			}
 		}
 	}
 	if p.actual { // n counts those who bid, so nobody stays out
@@ -79,12 +87,14 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 func (s *Simulation) Bidder(auction, bidder int) (value, bid float64) {
 	const golden = 0x9e3779b97f4a7c15
 	bits := scramble(s.key + golden*uint64(auction*s.query.N+bidder+1))
-	value = s.values.Quantile((float64(bits>>12) + 0.5) / (1 << 52))
-	if math.IsNaN(value) {
-		return value, value
+	value = s.values.Quantile(uniform(bits))
+	if math.IsNaN(value) || s.entry < 1 && uniform(scramble(bits+golden)) > s.entry {
+		return value, math.NaN()
 	}
 	return value, s.model.bid(value, &s.query, s.frame)
 }
+
+func uniform(bits uint64) float64 { return (float64(bits>>12) + 0.5) / (1 << 52) }
 
 // scramble is the output function of the SplitMix64 generator.
 func scramble(x uint64) uint64 {

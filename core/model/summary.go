@@ -28,6 +28,11 @@ func (m *Model) Summary(q *Query) ([]Row, error) {
 	if err != nil || q.N > 0 {
 		return rows, err
 	}
+	for _, tally := range m.record.Tallies {
+		if m.record.Bare && tally.Name == "bids" && tally.N > 0 {
+			rows = append(rows, m.storedRows(tally.N)...)
+		}
+	}
 	for n, p := range m.byCount {
 		switch own := *q; {
 		case p != nil && p.uncertain:
@@ -50,7 +55,7 @@ func (m *Model) Rows(q *Query) ([]Row, error) {
 // Stat returns the value of one row of the summary.
 func (m *Model) Stat(name string, q *Query) (float64, error) {
 	rows, err := m.rows(q)
-	if err != nil || !m.ok() {
+	if err != nil || m.Status() != OK {
 		return math.NaN(), err
 	}
 	var names []string
@@ -76,16 +81,18 @@ func (m *Model) Stat(name string, q *Query) (float64, error) {
 		}
 	}
 	if slices.Contains(names, name) {
-		if byCount || m.observed(q.N) == nil { // but not for this count
+		if byCount || m.ok() && m.observed(q.N) == nil { // but not for this count
 			return math.NaN(), nil
 		}
 		return 0, fmt.Errorf("'%s' is for all counts together; leave 'n' out", name)
 	}
-	if _, err := m.Best(q); err != nil && slices.Contains(optimumRows, name) {
+	if _, err := m.Best(q); err != nil && m.ok() && slices.Contains(optimumRows, name) {
 		return 0, err
 	}
-	if m.family != nil && q.N == 0 && (name == "median_shading" || name == "revenue" || name == "revenue_gain") {
-		return 0, errNoCount
+	if m.family != nil && q.N == 0 {
+		if rows, _ = m.rows(&Query{N: 2, SellerValue: q.SellerValue}); slices.ContainsFunc(rows, func(row Row) bool { return row.Name == name }) {
+			return 0, errNoCount
+		}
 	}
 	return 0, fmt.Errorf("this %s model has no '%s'; it offers %s", m.Kind(), name, quoted(names))
 }
@@ -95,7 +102,7 @@ var optimumRows = []string{"optimal_reserve", "exclusion", "revenue_gain", "rese
 // rows is Rows without the copy.
 func (m *Model) rows(q *Query) ([]Row, error) {
 	if !m.ok() {
-		return stored(m.record.Tallies, q.N), nil
+		return m.storedRows(q.N), nil
 	}
 	if err := checkCount(q.N); err != nil {
 		return nil, err
@@ -125,6 +132,10 @@ func stored(stats []record.Stat, n int) []Row {
 	return rows
 }
 
+func (m *Model) storedRows(n int) []Row {
+	return append(stored(m.record.Tallies, n), stored(m.record.Estimates, n)...)
+}
+
 func (m *Model) compute(q *Query, f frame) []Row {
 	rows := stored(m.record.Tallies, q.N)
 	if m.family == nil && m.observed(q.N) == nil {
@@ -138,9 +149,13 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	counted := err == nil // only a defined model without a count is not
 	if counted {
 		add("median_shading", m.medianShading(q.N, f))
+	}
+	// A market's count is the potential one, which a row by actual count must not mix in.
+	priced := q.N == 0 || m.record.Auctions == nil || !m.observed(q.N).actual
+	if counted && priced {
 		add("revenue", market.Outcome(nil).Revenue)
 	}
-	if best, err := m.Best(q); err == nil {
+	if best, err := m.Best(q); err == nil && priced {
 		add("optimal_reserve", best.Reserve)
 		add("exclusion", best.Exclusion)
 		if counted {
@@ -150,7 +165,16 @@ func (m *Model) compute(q *Query, f frame) []Row {
 			rows[len(rows)-1].Value = math.NaN()
 		}
 	}
-	return append(rows, stored(m.record.Estimates, q.N)...)
+	if m.family != nil && m.record.EntryCost > 0 && counted {
+		rows = append(rows, m.entryRows(q.N)...)
+	}
+	for _, row := range stored(m.record.Estimates, q.N) {
+		if row.Name == "participation" && m.record.OwnReserves && m.record.Reserve != nil && len(q.Covariates) > 0 && !math.IsNaN(row.Value) {
+			row.Value = 1 - market.Outcome(nil).Exclusion
+		}
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 func (m *Model) withIntervals(rows []Row) []Row {
@@ -186,7 +210,7 @@ func (m *Model) medianShading(n int, f frame) float64 {
 		return math.NaN()
 	}
 	if m.record.OwnReserves {
-		populations = m.mix(n).parts
+		populations = m.mix(n, f).parts
 	}
 	var total, lost float64
 	shadings := make([]order.Pair, 0, points*len(populations))
@@ -207,7 +231,7 @@ func (m *Model) medianShading(n int, f frame) float64 {
 			}
 		}
 	}
-	if lost > total/9 {
+	if total == 0 || lost > total/9 {
 		return math.NaN()
 	}
 	order.Pairs(shadings, nil)

@@ -49,8 +49,8 @@ type estimator struct {
 	// What the fit leaves for its draws.
 	*setup
 	coefficients []float64
-	paths        []path
-	rough        *solution
+	paths        []path // of every guess that fits
+	rough        []path // one solution for each guess in contention
 }
 
 // The index is settled once a pass moves it by less than this many spreads of bids.
@@ -71,9 +71,11 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if len(e.terms) > 0 {
 		e.settle(ctx, from, e.coefficients, drawSettled, pilot(ctx))
 	}
+	var contenders []path
 	p, best, settled := e.settle(ctx, from, e.coefficients, fitSettled, func(p *problem) *solution {
 		e.paths = p.search(ctx, e.paths)
-		return e.paths[0].best(e.Options)
+		contenders = p.judge(ctx, e.paths)
+		return contenders[0].best(e.Options)
 	})
 	if err := ctx.Err(); err != nil {
 		return err
@@ -81,7 +83,9 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if math.IsInf(best.score, 1) {
 		return record.Unfitf(record.NotIdentified, "no sieve could be fitted to these bids; check them for errors, or use gpv_fit")
 	}
-	e.rough = e.paths[0][min(best.order()+extraOrders, len(e.paths[0])-1)]
+	for _, c := range contenders {
+		e.rough = append(e.rough, path{c[min(c.best(e.Options).order()+extraOrders, len(c)-1)]})
+	}
 
 	fitted := e.newFitted(best, from, e.coefficients)
 	e.store(fitted, data, r)
@@ -92,15 +96,17 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if e.draws == 0 {
 		return nil
 	}
-	return e.test(ctx, fitted, p, r)
+	return e.test(ctx, data, p, r)
 }
 
 // Refit implements estimate.Estimator.
 func (e *estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
-	from, coefficients, start := sample{data.Cells(), data.Turnout()}, slices.Clone(e.coefficients), e.rough
+	from, coefficients, starts := sample{data.Cells(), data.Turnout()}, slices.Clone(e.coefficients), slices.Clone(e.rough)
 	_, best, _ := e.settle(ctx, from, coefficients, drawSettled, func(p *problem) *solution {
-		start = p.minimise(ctx, start.shape, start.X)
-		return start
+		for i, start := range starts {
+			starts[i] = path{p.minimise(ctx, start[0].shape, start[0].X)}
+		}
+		return p.judge(ctx, starts)[0][0]
 	})
 	if math.IsInf(best.score, 1) || ctx.Err() != nil {
 		return record.Unfitf(record.NotIdentified, "no sieve could be fitted")
@@ -149,7 +155,7 @@ func (e *estimator) warn(f *fitted, misfit float64, settled bool, r *record.Reco
 		r.Warnf("the model's bids are far from the real ones (bound_statistic %.3g, where %g is already rare): values may differ "+
 			"with n, covariates may be missing, or this is not a first-price equilibrium; see snp_test, and gpv_fit", misfit, misfitBound)
 	}
-	if outside := f.outside(); outside > 0 {
+	if outside := f.outside(); outside >= 0.5 {
 		r.Warnf("the model makes no bid as extreme as %s (%s), which get no value",
 			words.Count(outside, "real one"), words.Percent(outside/e.size))
 	}

@@ -44,6 +44,10 @@ func (s shape) guessAt(x []float64, move float64) guess {
 	if s.guess != Exponential {
 		g.sigma, unit = min(s.relative*math.Exp(x[s.guessSize()-1]), 3), s.relative
 	}
+	if s.guess == Uniform { // fold smoothly where its lower end would pass 0
+		half := g.sigma * math.Sqrt(3) / 2
+		g.sigma /= 1 + half*half
+	}
 	if s.Scale == 0 {
 		g.scale = max(math.Abs(s.centre), s.spread) * math.Exp(unit*x[0])
 	}

@@ -20,6 +20,7 @@ const (
 	// share of their size.
 	exponentialSpread = 0.2
 	maxPasses         = 12
+	beyondChance      = 3 // in N Q
 )
 
 // solution is the best fit of one guess and order.
@@ -88,22 +89,37 @@ func (p *problem) climb(ctx context.Context, guess Guess, earlier path) (result 
 }
 
 // firstGuess scans the guess's location, since the distance has false minima where
-// the model's bids miss the real ones by a wavelength.
+// the model's bids miss the real ones by a wavelength. Under a reserve it also scans
+// the spread: a guess that lies wholly within the reserve shows no way to widen.
 func (p *problem) firstGuess(s shape) []float64 {
+	locations, spreads := []float64{-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2}, []float64{0}
+	if p.Scale > 0 {
+		locations = []float64{0}
+	}
+	if p.reserved && s.guess != Exponential {
+		spreads = []float64{0, 0.5, 1, 1.5}
+	}
 	best, least := make([]float64, s.guessSize()+len(p.terms)), math.Inf(1)
 	o := &objective{problem: p, shape: s}
-	for location := -2.0; p.Scale == 0 && location <= 2; location += 0.5 {
-		x := slices.Clone(best)
-		x[0] = location
-		if squares := o.Squares(x); squares < least {
-			best, least = x, squares
+	for _, spread := range spreads {
+		for _, location := range locations {
+			x := make([]float64, len(best))
+			if p.Scale == 0 {
+				x[0] = location
+			}
+			if s.guess != Exponential {
+				x[s.guessSize()-1] = spread
+			}
+			if squares := o.Squares(x); squares < least {
+				best, least = x, squares
+			}
 		}
 	}
 	return best
 }
 
-// search returns the paths of the guesses that are in contention, the best first. It
-// starts from those of an earlier search, if there was one.
+// search returns a path for each guess, starting from those of an earlier search if
+// there was one. It leaves out a guess that fits far worse than another.
 func (p *problem) search(ctx context.Context, earlier []path) (paths []path) {
 	for _, from := range earlier {
 		paths = append(paths, p.climb(ctx, from[0].shape.guess, from))
@@ -114,21 +130,28 @@ func (p *problem) search(ctx context.Context, earlier []path) (paths []path) {
 			paths = append(paths, p.climb(ctx, guess, nil))
 		}
 	}
-	if len(paths) == 1 {
-		return paths
-	}
-	return p.judge(ctx, paths)
+	least := closest(paths, p.Options).score
+	return slices.DeleteFunc(paths, func(candidate path) bool { return candidate.best(p.Options).score > 2*least+beyondChance })
+}
+
+// closest returns the solution with the least criterion, of any guess.
+func closest(paths []path, o *Options) *solution {
+	return slices.MinFunc(paths, func(a, b path) int { return cmp.Compare(a.best(o).score, b.best(o).score) }).best(o)
 }
 
 // The guesses are compared at judgeScale times the frequencies that they were fitted
 // at, since lower ones do not see whether bids end sharply. A guess with a second
 // parameter must win by its margin in N Q, and one that bounds values by more.
-// One that loses by more than contention is not tried again.
+// One that loses by more than contention is not tried in a bootstrap draw.
 const judgeScale, contention = 4, 1
 
 var margins = map[Guess]float64{Lognormal: 0.02, Uniform: 0.4}
 
+// judge returns the paths that are in contention, the best first.
 func (p *problem) judge(ctx context.Context, paths []path) []path {
+	if paths = slices.Clone(paths); len(paths) == 1 {
+		return paths
+	}
 	sharp := *p.setup
 	sharp.setFrequencies(judgeScale * min(p.kappa(), 3))
 	sharp.Options = new(*p.Options)
@@ -147,7 +170,6 @@ func (p *problem) judge(ctx context.Context, paths []path) []path {
 
 // ruleOutLowOrders marks those that a sample like this one could not choose.
 func (p path) ruleOutLowOrders(o *Options) {
-	const beyondChance = 3
 	best := p.best(o)
 	for _, s := range p[:best.order()] {
 		if o.Order != nil || s.score > best.score+beyondChance {

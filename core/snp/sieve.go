@@ -39,7 +39,7 @@ func (g guess) standard() standard {
 }
 
 func (g guess) cdf(v float64) float64 {
-	if x := (v - g.shift) / g.scale; x > 0 || g.family == Uniform {
+	if x := (v - g.shift) / g.scale; x > 0 {
 		return g.standard().CDF(x)
 	}
 	return 0

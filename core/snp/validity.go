@@ -5,6 +5,9 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/bootstrap"
@@ -13,6 +16,7 @@ import (
 	"github.com/auctiondb/auctiondb/core/internal/estimate"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
+	"github.com/auctiondb/auctiondb/core/internal/regress"
 	"github.com/auctiondb/auctiondb/core/internal/smooth"
 	"github.com/auctiondb/auctiondb/core/model"
 )
@@ -35,7 +39,17 @@ func Test(ctx context.Context, sample auction.Sample, o Options) (*model.Model, 
 
 // test is a parametric bootstrap. Each sample goes through the whole search again,
 // since choosing a guess and an order lowers the distance as much as fitting does.
-func (e *estimator) test(ctx context.Context, f *fitted, p *problem, r *record.Record) error {
+// The statistic is that of the closest guess, so that it rejects the model and not
+// one family.
+func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem, r *record.Record) error {
+	nearest, from := closest(e.paths, e.Options), p.from
+	regressed := !e.reserved && data.Index != nil && len(data.Index.Factors) > 0
+	if regressed {
+		from.cells = data.FineCells()
+	}
+	coefficients := slices.Clone(p.coefficients)
+	floats.Add(coefficients, nearest.shape.changes(nearest.X))
+	f := e.newFitted(nearest, from, coefficients)
 	strategies := map[int][]*equilibrium.Strategy{}
 	for _, cells := range [][]prepare.Cell{f.cells, f.turnout} {
 		for i := range cells {
@@ -45,37 +59,87 @@ func (e *estimator) test(ctx context.Context, f *fitted, p *problem, r *record.R
 			}
 		}
 	}
+	simulate := func(random *rand.Rand) *problem {
+		drawn := f.simulate(random, strategies)
+		if regressed {
+			e.takeOutCategories(ctx, drawn.cells, data.Index.Factors)
+		}
+		return e.newProblem(ctx, drawn, f.coefficients, random.Int64())
+	}
 	// Simulated samples are more like each other than like a real one that the model
 	// misfits, so one more of them gives the others their starting points.
 	var starts []path
 	if !e.NoRefit {
-		random := rand.New(rand.NewPCG(uint64(e.seed()), 0))
-		starts = e.newProblem(ctx, f.simulate(random, strategies), f.coefficients, random.Int64()).search(ctx, e.paths)
+		rivals := slices.DeleteFunc(slices.Clone(e.paths), func(c path) bool { return c.best(e.Options).score > nearest.score+contention })
+		starts = simulate(rand.New(rand.NewPCG(uint64(e.seed()), 0))).search(ctx, rivals)
 		for _, start := range starts {
 			start.ruleOutLowOrders(e.Options)
 		}
 	}
 	observed, atLeast := f.solution.distance, 0.0
 	err := bootstrap.Run(ctx, e.draws, e.seed(), e.Progress, func(_ int, random *rand.Rand) float64 {
-		own := e.newProblem(ctx, f.simulate(random, strategies), f.coefficients, random.Int64())
+		own := simulate(random)
 		if e.NoRefit {
 			return own.distanceAt(f.solution)
 		}
-		return own.search(ctx, starts)[0].best(e.Options).distance
+		return closest(own.search(ctx, starts), e.Options).distance
 	}, func(distance float64) {
 		if !(distance < observed) {
 			atLeast++
 		}
 	})
 	tally(r, "statistic", observed)
-	tally(r, "p_value", (1+atLeast)/float64(1+e.draws))
+	pValue := (1 + atLeast) / float64(1+e.draws)
+	tally(r, "p_value", pValue)
 	tally(r, "bound_statistic", observed/p.noise())
+	if pValue <= 0.05 && observed < slight {
+		r.Warnf("the misfit is rare but slight, and a sieve of higher order may explain it; " +
+			"see whether the test still rejects with a lower 'penalty'")
+	}
 	r.Message = "the null hypothesis is that the bids are a first-price equilibrium of symmetric, risk-neutral bidders " +
 		"whose independent private values do not depend on n"
 	if r.Index != nil {
 		r.Message += ", and follow the index of the covariates"
 	}
 	return err
+}
+
+// A misfit below slight, in N Q, is about what one more order costs. It may be left
+// only because the order was not worth that.
+const slight = 0.3
+
+// takeOutCategories regresses simulated bids as the real ones were, which the error
+// of the effects blurs.
+func (s *setup) takeOutCategories(ctx context.Context, cells []prepare.Cell, categories []record.Factor) {
+	var response []float64
+	factors := make([]regress.Factor, 1+len(categories))
+	for j, category := range categories {
+		factors[j+1].Levels = len(category.Levels)
+	}
+	for _, c := range cells {
+		factors[0].Levels = max(factors[0].Levels, c.N+1)
+		for _, bid := range c.Bids.X {
+			if !s.linear {
+				bid = math.Log(max(s.sign*bid, 1e-12*s.spread))
+			}
+			response = append(response, bid)
+			for j, level := range append([]int32{int32(c.N)}, c.Levels...) {
+				factors[j].Codes = append(factors[j].Codes, level)
+			}
+		}
+	}
+	effects := regress.NewDesign(response, nil, factors).Fit(ctx, nil, 1e-5).Effects[1:]
+	for _, c := range cells {
+		var sum float64
+		for j, level := range c.Levels {
+			sum += effects[j][level]
+		}
+		if s.linear {
+			floats.AddConst(-sum, c.Bids.X)
+		} else {
+			floats.Scale(math.Exp(-sum), c.Bids.X)
+		}
+	}
 }
 
 // distanceAt is N Q for a solution of another problem.

@@ -62,3 +62,36 @@ SELECT snp_test(bid, n, 'weight', 2) FROM bids;
 --! cannot honour 'weight'
 SELECT snp_test(bid, n, 'boot', 0) FROM bids;
 --! 'boot' is 0
+
+-- One auction with a very strict reserve does not stand for thousands without a bid.
+CREATE TABLE strict AS
+SELECT auction, n, bid, 1 AS reserve FROM model_simulate(model_define('values', 'lognormal(0, 0.5)'), 2000, 3, 'reserve', 1) WHERE bid IS NOT NULL
+UNION ALL SELECT -1, 3, 6.1, 6;
+SELECT model_save('strict', snp_fit(bid, n, 'auction', auction, 'reserve', reserve)) = 'strict' FROM strict;
+SELECT abs(model_stat('strict', 'participation') - 0.5) < 0.02, abs(model_revenue('strict', 3) - 1.042) < 0.04,
+       model ->> 'warnings' LIKE '%hardly any bid under the reserve of 1 auction%' FROM auctiondb_models WHERE name = 'strict';
+
+-- Nor does one with a very lax reserve identify the whole lower tail.
+SELECT model_save('lax', snp_fit(bid, n, 'auction', auction, 'reserve', reserve)) = 'lax' FROM (
+  SELECT auction, n, bid, 0.6 AS reserve FROM model_simulate(model_define('values', 'beta(2, 2)'), 2000, 3, 'reserve', 0.6) WHERE bid IS NOT NULL
+  UNION ALL SELECT -1, n, bid, 0 FROM model_simulate(model_define('values', 'beta(2, 2)'), 1, 3));
+SELECT model_mean('lax') IS NULL, model_quantile('lax', 0.25) IS NULL, abs(model_cdf('lax', 0.8) - 0.896) < 0.02,
+       model ->> 'warnings' LIKE '%laxest reserves, with 3 bids%' FROM auctiondb_models WHERE name = 'lax';
+
+-- A reserve that is the same in money binds more where the index is low.
+SELECT model_save('fixed', snp_fit(bid, n, 'reserve', 1, 'auction', x.value || '-' || auction, 'x.x', x.value, 'guess', 'lognormal')) = 'fixed'
+FROM json_each('[-1, 0, 1]') AS x, model_simulate(model_define('values', 'lognormal(' || (0.5 * x.value) || ', 0.5)', 'reserve', 1), 1000, 4, 'seed', x.key)
+WHERE bid IS NOT NULL;
+SELECT model_cdf('fixed', 0.99, 'of', 'bid', 'x.x', -1) = 0, abs(model_mean('fixed', 'of', 'bid', 'x.x', -1) - 1.038) < 0.01,
+       abs(model_stat('fixed', 'participation', 'x.x', -1) - 0.159) < 0.02;
+
+-- Bidders who know the actual count: a guess must not stick inside the reserve, and rows by that count have no revenue.
+SELECT model_save('knowing', snp_fit(bid, 5, 'reserve', 0.4, 'auction', auction, 'rivals', 'actual')) = 'knowing' FROM (
+  SELECT auction, value - (value - 0.4) / count(*) OVER (PARTITION BY auction) AS bid
+  FROM model_simulate(model_define('values', 'uniform(0, 1)'), 6000, 5) WHERE value > 0.4);
+SELECT abs(model_quantile('knowing', 0.999) - 1) < 0.05, abs(model_revenue('knowing', 2) - 0.408) < 0.01,
+       NOT EXISTS (SELECT 1 FROM model_summary('knowing') WHERE name = 'revenue' AND n IS NOT NULL);
+
+-- No guess makes costs negative.
+SELECT model_cdf(snp_fit(bid, n, 'side', 'procurement'), -1e-9) = 0
+FROM model_simulate(model_define('values', 'power(0.5)', 'side', 'procurement'), 1500, 2);

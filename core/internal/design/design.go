@@ -26,6 +26,8 @@ type Design struct {
 	N       int
 	Reserve float64 // 0 for none
 	CRRA    float64
+	// Absent is the chance that a potential bidder does not enter.
+	Absent float64
 
 	values, bids []float64
 }
@@ -39,7 +41,7 @@ func New(d Design) *Design {
 	}
 	// Steps grow with the value, to serve long tails.
 	span := d.Values.Quantile(1-1e-9) - lowest
-	win := func(v float64) float64 { return math.Pow(d.Values.CDF(v), k) }
+	win := func(v float64) float64 { return math.Pow(d.Absent+(1-d.Absent)*d.Values.CDF(v), k) }
 	d.values, d.bids = []float64{lowest}, []float64{lowest}
 	var integral float64
 	for i := 1; i <= steps; i++ {
@@ -78,6 +80,9 @@ func (d *Design) Draw(random *rand.Rand, auctions int, to *auction.Sample) (valu
 		id++
 		for range d.N {
 			value := d.Values.Quantile(1e-9 + (1-2e-9)*random.Float64())
+			if d.Absent > 0 && random.Float64() < d.Absent {
+				continue
+			}
 			if bid := d.Bid(value); !math.IsNaN(bid) {
 				to.Bids, to.Counts, to.Auctions = append(to.Bids, bid), append(to.Counts, d.N), append(to.Auctions, id)
 				values = append(values, value)

@@ -36,10 +36,13 @@ type Job struct {
 // Run returns a model, whatever its status, or an error for misuse.
 func Run(ctx context.Context, job Job) (*model.Model, error) {
 	r := job.newRecord()
-	err := job.fit(ctx, r)
+	return finish(r, job.fit(ctx, r))
+}
+
+func finish(r *record.Record, err error) (*model.Model, error) {
 	if unfit, is := errors.AsType[*record.Unfit](err); is {
 		r.Status, r.Message = unfit.Status, unfit.Message
-		r.Fit = record.Fit{Side: r.Side, Tallies: r.Tallies}
+		r.Fit = record.Fit{Side: r.Side, Tallies: r.Tallies, Bare: r.Bare}
 	} else if err != nil {
 		return nil, err
 	}

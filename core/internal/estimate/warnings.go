@@ -74,6 +74,9 @@ func warnOfEdge(m *model.Model, r *record.Record) {
 	case best.Edge == model.StrictEdge:
 		r.Warnf("the best reserve is at the edge of the data, so it is NULL: a stricter one still pays where nearly " +
 			"all bidders are screened out; check 'seller_value', and whether a few extreme bids are behind it")
+	case r.EntryCost > 0:
+		r.Warnf("the best reserve is at the edge of the data, so it is NULL: no stricter one pays; while entry is uncertain, " +
+			"theory puts the best at 'seller_value'")
 	case math.IsNaN(best.Gain) && math.IsNaN(best.Exclusion):
 		r.Warnf("the best reserve is at the edge of the data, so it is NULL: no stricter one pays, " +
 			"and the data do not show the bidders whom a laxer one would admit")

@@ -58,15 +58,19 @@ func (r *rows) alike(a, b int) bool {
 
 // Cells returns the bids of the groups, for an estimator that needs what goes
 // with each. Without numeric covariates or reserves, each group is one cell.
-func (g *Grouped) Cells() []Cell {
-	d := g.data
-	var cells []Cell
-	if len(d.numeric) == 0 && d.reserve == nil {
-		for _, group := range g.Groups {
-			cells = append(cells, Cell{N: group.N, Bids: group.Empirical, Weight: group.Size(), Reserve: math.Inf(-1)})
-		}
-		return cells
+func (g *Grouped) Cells() (cells []Cell) {
+	if len(g.data.numeric) > 0 || g.data.reserve != nil {
+		return g.FineCells()
 	}
+	for _, group := range g.Groups {
+		cells = append(cells, Cell{N: group.N, Bids: group.Empirical, Weight: group.Size(), Reserve: math.Inf(-1)})
+	}
+	return cells
+}
+
+// FineCells is Cells for an estimator that needs the categories too.
+func (g *Grouped) FineCells() (cells []Cell) {
+	d := g.data
 	ranges, first, start := g.ranges(), 0, 0
 	bids, cumulative := make([]float64, 0, len(d.bids)), make([]float64, 1, len(d.bids)+1)
 	for i := range d.bids {
@@ -128,6 +132,18 @@ func (d *Data) takeTurnout(r *record.Record) error {
 			rivalled = append(rivalled, int32(i))
 		}
 		potential = potential || actual[i] < d.n[i]
+	}
+	var partial float64
+	for k, first := range firsts {
+		end := int32(len(d.auction))
+		if k+1 < len(firsts) {
+			end = firsts[k+1]
+		}
+		partial += one(end-first < d.auctionBids[d.auction[first]])
+	}
+	if partial > 0 {
+		r.Warnf("some but not all bids were skipped in %s; one whose only bid was skipped then drops out, "+
+			"which overstates participation", words.Count(partial, "auction"))
 	}
 	if d.rules.Actual && !potential {
 		return nil

@@ -111,7 +111,12 @@ func (d *Data) newDesign(s auction.Sample, r *record.Record) error {
 	}
 	d.design = regress.NewDesign(response, d.numeric, append([]regress.Factor{groups}, d.factors...))
 	for j, c := range s.Categorical {
-		if !d.design.Separable(0, j+1) {
+		switch {
+		case d.design.Separable(0, j+1):
+		case d.rules.Compares:
+			return record.Unfitf(record.NotIdentified, "the effects of 'i.%s' cannot be told from those of n, as its levels do not "+
+				"link the counts; merge its levels, or leave out the counts that share none with the others", c.Name)
+		default:
 			r.Warnf("the effects of 'i.%s' cannot be told from those of n, as its levels do not link the counts; "+
 				"each bid's value holds, but comparisons across counts do not", c.Name)
 		}

@@ -36,6 +36,8 @@ type Rules struct {
 	Turnout bool
 	// Actual, with Turnout, groups bids by the number of bids in their auction.
 	Actual bool
+	// Compares says that the estimator rests on differences between counts.
+	Compares bool
 }
 
 // Data is the usable rows of a sample.

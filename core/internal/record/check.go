@@ -17,9 +17,9 @@ func (r *Record) Check() error {
 		return nil
 	}
 	switch {
-	case r.Side != auction.Sale && r.Side != auction.Procurement, !(r.CRRA < 1):
+	case r.Side != auction.Sale && r.Side != auction.Procurement, !(r.CRRA < 1), r.EntryCost < 0:
 		return errors.New("a setting is out of range")
-	case (r.Family == "") == (len(r.Populations) == 0):
+	case !r.Bare && (r.Family == "") == (len(r.Populations) == 0), r.Bare && (r.Family != "" || r.Populations != nil):
 		return errors.New("it has no values")
 	case r.Index != nil && !r.Index.sound():
 		return errors.New("its covariates are inconsistent")
@@ -32,7 +32,7 @@ func (r *Record) Check() error {
 		}
 	}
 	for i := range r.Populations {
-		if p := &r.Populations[i]; !p.sound() || p.Binding && p.Start > 0 && r.Reserve == nil || r.OwnReserves != (len(p.Reserves) > 0) {
+		if p := &r.Populations[i]; !p.sound() || r.OwnReserves != (len(p.Reserves) > 0) {
 			return errors.New("its curves are not finite and rising")
 		}
 	}

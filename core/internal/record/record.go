@@ -44,6 +44,11 @@ func (r *Record) Warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
+// Estimate adds a summary row for n bidders, or with n = 0 for all.
+func (r *Record) Estimate(name string, n int, value float64) {
+	r.Estimates = append(r.Estimates, Stat{name, n, Number(value)})
+}
+
 // Noun is what a bidder's amount is called: "value", or "cost" in procurement.
 func (r *Record) Noun() string {
 	if r.Side == auction.Procurement {
@@ -66,6 +71,10 @@ type Fit struct {
 	// Auctions are the sample's, where the populations do not describe them: under
 	// OwnReserves, or if populations are by actual count and potential ones are known.
 	Auctions []Auctions `json:"auctions,omitempty"`
+	// EntryCost, if positive, is what a potential bidder pays to learn her value.
+	EntryCost float64 `json:"entry_cost,omitempty"`
+	// Bare marks the result of a test that estimates no values: it has only summary rows.
+	Bare bool `json:"bare,omitempty"`
 	// Family gives the values of a defined model, which has no populations.
 	Family      string       `json:"family,omitempty"`
 	Index       *Index       `json:"index,omitempty"`
@@ -103,7 +112,9 @@ type Population struct {
 	Actual        bool    `json:"actual,omitempty"`
 	Participation float64 `json:"participation"`
 	// Binding says that the reserve hides values, and Excluded is their share
-	// where it is known. Bids and values then both start at the reserve.
+	// where it is known. Bids and values then both start at the reserve or, if the
+	// fit has none, at the weakest bid. Under an entry cost, the chance of entering
+	// is Participation / (1 - Excluded).
 	Binding  bool    `json:"binding,omitempty"`
 	Excluded float64 `json:"excluded,omitempty"`
 	// Size is the number of bids, and Auctions the number of auctions, those

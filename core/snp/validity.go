@@ -71,6 +71,7 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 	var starts []path
 	if !e.NoRefit {
 		rivals := slices.DeleteFunc(slices.Clone(e.paths), func(c path) bool { return c.best(e.Options).score > nearest.score+contention })
+		f.blend(strategies, rivals)
 		starts = simulate(rand.New(rand.NewPCG(uint64(e.seed()), 0))).search(ctx, rivals)
 		for _, start := range starts {
 			start.ruleOutLowOrders(e.Options)
@@ -107,6 +108,28 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 // A misfit below slight, in N Q, is about what one more order costs. It may be left
 // only because the order was not worth that.
 const slight = 0.3
+
+// blend averages the fit's bids, rank by rank, with those of the other guesses that fit
+// about as well. Real bids are never exactly of one sieve's form. Simulated ones that
+// were would be fitted more closely, and a true model rejected too often.
+func (f *fitted) blend(strategies map[int][]*equilibrium.Strategy, rivals []path) {
+	total := 1.0
+	for _, rival := range rivals {
+		s := rival.best(f.Options)
+		if s == f.solution {
+			continue
+		}
+		other, weight := f.newFitted(s, f.sample, f.coefficients), math.Exp(2*(f.solution.score-s.score))
+		total += weight
+		for n, own := range strategies {
+			for node, theirs := range other.strategies(n, map[int][]*equilibrium.Strategy{}) {
+				for k, rank := range own[node].Ranks {
+					own[node].Bids[k] += weight / total * (curve.Locate(theirs.Ranks, rank).In(theirs.Bids) - own[node].Bids[k])
+				}
+			}
+		}
+	}
+}
 
 // takeOutCategories regresses simulated bids as the real ones were, which the error
 // of the effects blurs.

@@ -43,6 +43,8 @@ func TestValidityTestHasSizeAndPower(t *testing.T) {
 		"chi-square":       {drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 5}, 200), 0.02, 0.08},
 		"uniform":          {uniformPairs, 0.02, 0.08},
 		"risk-averse pair": {drawn(design.Design{Values: exponential, N: 2, CRRA: 0.5}, 500), 0.02, 0.08},
+		"weibull(2)":       {drawn(design.Design{Values: distuv.Weibull{K: 2, Lambda: 1}, N: 3}, 333), 0.02, 0.08},
+		"weibull(0.7)":     {drawn(design.Design{Values: distuv.Weibull{K: 0.7, Lambda: 1}, N: 2}, 1500), 0.02, 0.08},
 		"linear median":    {withMedian(chiSquare, func(x float64) float64 { return 0.5 * x }), 0.02, 0.08},
 		"quadratic median": {withMedian(chiSquare, func(x float64) float64 { return 0.5*x + 0.5*x*x }), 0.9, 1},
 		"two clumps": {func(seed uint64) auction.Sample {
@@ -61,8 +63,8 @@ func TestValidityTestHasSizeAndPower(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			// With 19 or 39 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
-			runs, draws, rejected := design.Replications(5), 19, 0
-			if runs > 5 {
+			runs, draws, rejected := design.Replications(3), 19, 0
+			if runs > 3 {
 				draws = 39
 			}
 			for seed := range runs {

@@ -80,6 +80,24 @@ type objective struct {
 	// drifts is each stratum's derivative of features by the index. It is held fixed
 	// between calls of Linearise, as it only multiplies the small Δ.
 	drifts [][]float64
+	// defect, if not nil, has the model solved on a coarse grid, and is what the
+	// problem's own grid would add to the residuals.
+	defect []float64
+	// last is the point most recently solved, which the next step starts from.
+	last point
+}
+
+// coarseSegments are enough for the derivatives of a sample of any size.
+const coarseSegments = 96
+
+// correct takes the defect at x. It changes little as x moves.
+func (o *objective) correct(x []float64) {
+	x = slices.Clone(x)
+	clear(o.shape.changes(x))
+	o.defect = nil
+	fine := o.residualsAt(x)
+	o.defect = make([]float64, len(fine))
+	o.defect = floats.SubTo(fine, fine, o.residualsAt(x))
 }
 
 // atoms are a stratum's model at one reserve: standardised bids with weights, or
@@ -87,9 +105,12 @@ type objective struct {
 type atoms struct{ z, weights []float64 }
 
 func (o *objective) supports(x []float64, move float64) []*support {
-	supports := make([]*support, len(o.nodes))
+	supports, segments := make([]*support, len(o.nodes)), o.segments
+	if o.defect != nil {
+		segments = coarseSegments
+	}
 	for j, reserve := range o.nodes {
-		supports[j] = newSupport(o.shape.guessAt(x, move), o.sign, reserve, o.segments, o.shape.order(x))
+		supports[j] = newSupport(o.shape.guessAt(x, move), o.sign, reserve, segments, o.shape.order(x))
 	}
 	return supports
 }
@@ -176,18 +197,27 @@ func (o *objective) features(to []float64, st *stratum, at atoms, waves []float6
 
 // point is the model at some parameters.
 type point struct {
-	atoms [][]atoms
-	waves [][][]float64
+	x        []float64
+	coarse   bool
+	supports []*support
+	atoms    [][]atoms
+	waves    [][][]float64
 }
 
-func (o *objective) pointAt(supports []*support, x []float64) point {
-	p := point{atoms: o.solve(supports, x), waves: make([][][]float64, len(o.strata))}
+func (o *objective) pointAt(x []float64) point {
+	coarse := o.defect != nil
+	if o.last.supports != nil && o.last.coarse == coarse && slices.Equal(o.last.x, x) {
+		return o.last
+	}
+	p := point{x: slices.Clone(x), coarse: coarse, supports: o.supports(x, 0), waves: make([][][]float64, len(o.strata))}
+	p.atoms = o.solve(p.supports, x)
 	for i, st := range o.strata {
 		p.waves[i] = make([][]float64, len(o.nodes))
 		for j := 0; !st.turnout && j < len(o.nodes); j++ {
 			p.waves[i][j] = o.waves(p.atoms[i][j])
 		}
 	}
+	o.last = p
 	return p
 }
 
@@ -243,7 +273,9 @@ func (o *objective) residuals(p point, x []float64) []float64 {
 	for _, delta := range x[len(x)-o.shape.order(x):] {
 		residuals = append(residuals, math.Sqrt(ridge)*delta)
 	}
-	o.subtract(residuals, 1, o.table(p, nil), -1)
+	if o.subtract(residuals, 1, o.table(p, nil), -1); o.defect != nil {
+		floats.Add(residuals, o.defect)
+	}
 	for k, change := range o.shape.changes(x) {
 		if change != 0 {
 			o.subtract(residuals, change, o.drifts, k)
@@ -252,16 +284,19 @@ func (o *objective) residuals(p point, x []float64) []float64 {
 	return residuals
 }
 
+func (o *objective) residualsAt(x []float64) []float64 {
+	return o.residuals(o.pointAt(x), x)
+}
+
 // Squares implements leastsq.Problem.
 func (o *objective) Squares(x []float64) float64 {
-	residuals := o.residuals(o.pointAt(o.supports(x, 0), x), x)
+	residuals := o.residualsAt(x)
 	return floats.Dot(residuals, residuals)
 }
 
 // Linearise implements leastsq.Problem.
 func (o *objective) Linearise(x []float64) (residuals []float64, derivatives [][]float64) {
-	supports := o.supports(x, 0)
-	p := o.pointAt(supports, x)
+	p := o.pointAt(x)
 	if len(o.terms) > 0 {
 		o.drifts = o.table(p, o.solve(o.supports(x, step), x))
 	}
@@ -274,7 +309,7 @@ func (o *objective) Linearise(x []float64) (residuals []float64, derivatives [][
 		case term < len(o.terms):
 			o.subtract(column, 1, o.drifts, term)
 		default:
-			o.subtract(column, 1, o.table(p, o.solve(supports, moved)), -1)
+			o.subtract(column, 1, o.table(p, o.solve(p.supports, moved)), -1)
 			column[len(column)-len(x)+j] = math.Sqrt(ridge)
 		}
 		derivatives = append(derivatives, column)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/auctiondb/auctiondb/core/internal/leastsq"
+	"github.com/auctiondb/auctiondb/core/internal/parallel"
 )
 
 const (
@@ -53,7 +54,21 @@ func (p path) best(o *Options) *solution {
 func (p *problem) minimise(ctx context.Context, s shape, start []float64) *solution {
 	start = slices.Clone(start)
 	clear(s.changes(start))
-	result := &solution{Result: leastsq.Minimise(ctx, &objective{problem: p, shape: s}, start, tolerance), shape: s}
+	o, result := &objective{problem: p, shape: s}, &solution{shape: s}
+	result.X = start
+	for pass := 0; ; pass++ {
+		if p.segments > coarseSegments {
+			o.correct(result.X)
+		}
+		if before := result.Squares; pass > 0 {
+			if result.Squares = o.Squares(result.X); pass == 3 || !(math.Abs(result.Squares-before) > 0.01*(1+before)) {
+				break
+			}
+		}
+		if result.Result = leastsq.Minimise(ctx, o, result.X, tolerance); o.defect == nil {
+			break
+		}
+	}
 	deltas := result.X[len(result.X)-result.order():]
 	result.distance = max(result.Squares-ridge*floats.Dot(deltas, deltas), 0)
 	result.score = result.Squares + p.penalty()*(1-math.Cbrt(1/float64(result.order()+1)))*math.Log10(math.Log10(p.size))
@@ -121,15 +136,17 @@ func (p *problem) firstGuess(s shape) []float64 {
 // search returns a path for each guess, starting from those of an earlier search if
 // there was one. It leaves out a guess that fits far worse than another.
 func (p *problem) search(ctx context.Context, earlier []path) (paths []path) {
+	var guesses []Guess
 	for _, from := range earlier {
-		paths = append(paths, p.climb(ctx, from[0].shape.guess, from))
+		guesses, paths = append(guesses, from[0].shape.guess), append(paths, from)
 	}
 	for _, guess := range []Guess{Lognormal, Uniform, Exponential} {
 		suits := p.Guess == BestGuess && (guess != Exponential || p.relative > exponentialSpread)
 		if earlier == nil && (suits || guess == p.Guess) {
-			paths = append(paths, p.climb(ctx, guess, nil))
+			guesses, paths = append(guesses, guess), append(paths, nil)
 		}
 	}
+	parallel.For(len(paths), func(_, i int) { paths[i] = p.climb(ctx, guesses[i], paths[i]) })
 	least := closest(paths, p.Options).score
 	return slices.DeleteFunc(paths, func(candidate path) bool { return candidate.best(p.Options).score > 2*least+beyondChance })
 }

@@ -79,7 +79,7 @@ func newSetup(o *Options, data *prepare.Grouped, cells []prepare.Cell) (*setup, 
 	}
 	s.setFrequencies(o.kappa())
 	// The error of quadrature must shrink as that of sampling does.
-	s.segments = 32 * int(min(max(3*math.Pow(s.size/2000, 0.25), 3), 16))
+	s.segments = max(32*int(min(3*math.Pow(s.size/2000, 0.25), 16)), coarseSegments)
 
 	if err := s.listTerms(data, cells); err != nil {
 		return nil, err

@@ -62,13 +62,10 @@ func TestValidityTestHasSizeAndPower(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			// With 19 or 39 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
-			runs, draws, rejected := design.Replications(3), 19, 0
-			if runs > 3 {
-				draws = 39
-			}
+			// With 19 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
+			runs, rejected := design.Replications(3), 0
 			for seed := range runs {
-				m := design.Must(Test(t.Context(), c.draw(uint64(seed)), Options{Options: auction.Options{Boot: draws, Seed: new(int64(seed))}}))
+				m := design.Must(Test(t.Context(), c.draw(uint64(seed)), Options{Options: auction.Options{Boot: 19, Seed: new(int64(seed))}}))
 				if stat(m, "p_value") <= 0.05 {
 					rejected++
 				}

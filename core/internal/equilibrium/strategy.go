@@ -20,6 +20,23 @@ type Strategy struct {
 func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 	bids := make([]float64, len(ranks))
 	bids[0] = values[0]
+	if n := rivalry.Counts[0].N; len(rivalry.Counts) == 1 && rivalry.Theta == 1 && n > 1 && n <= 32 {
+		// Then W is a small whole power, and its mean a short geometric sum.
+		var markup float64
+		for k := 1; k < len(ranks); k++ {
+			ratio, fall, sum := 1.0, 1.0, 1.0
+			if to := rivalry.Beaten(ranks[k]); to > 0 {
+				ratio = rivalry.Beaten(ranks[k-1]) / to
+			}
+			for range n - 1 {
+				fall *= ratio
+				sum += fall
+			}
+			markup = markup*fall + (values[k]-values[k-1])*sum/float64(n)
+			bids[k] = min(max(values[k]-markup, bids[k-1]), values[k])
+		}
+		return &Strategy{rivalry, ranks, values, bids}
+	}
 	markup, logWin := 0.0, rivalry.LogWin(ranks[0])
 	for k := 1; k < len(ranks); k++ {
 		from, to := rivalry.Beaten(ranks[k-1]), rivalry.Beaten(ranks[k])

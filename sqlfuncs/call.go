@@ -192,3 +192,11 @@ func (c *call) optionalInt(name string) *int {
 
 // choice returns the place of a pair's value among its choices.
 func (c *call) choice(name string) int { return int(c.number(name, 0)) }
+
+// text returns a label, or "" if it was not given.
+func (c *call) text(name string) string {
+	if p := c.find(name); p != nil {
+		return label(p.value)
+	}
+	return ""
+}

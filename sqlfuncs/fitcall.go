@@ -63,11 +63,14 @@ type fitCall struct {
 	columns []bridge.Column
 	sample  auction.Sample
 	options auction.Options
+	// extras and types are what varies by row, but is not part of every sample.
+	extras map[string][]float64
+	types  *auction.Categorical
 }
 
 // estimate runs an estimator on one group.
 func (s *session) estimate(f *function, columns []bridge.Column) (bridge.Value, error) {
-	c := &fitCall{columns: columns}
+	c := &fitCall{columns: columns, extras: map[string][]float64{}}
 	if columns != nil {
 		if err := c.read(f, s); err != nil {
 			return bridge.Value{}, err
@@ -148,7 +151,7 @@ func (c *fitCall) checkConstants(required int) error {
 				fix += p.varies
 				same = func(v bridge.Value) bool {
 					x, err := p.read(p.name, v)
-					return err == nil && x == p.number
+					return err == nil && x == p.number && (p.word == "" || (label(v) == p.word) == (label(p.value) == p.word))
 				}
 			}
 		}

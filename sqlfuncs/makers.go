@@ -23,13 +23,15 @@ func makers() []*function {
 			{name: "values", kind: aLabel, about: "Required. uniform(a,b), power(a), linear(e), exponential(mean), lognormal(mu,sigma), " +
 				"chisquare(df), weibull(shape,scale) or beta(a,b). On [0, 1], power has CDF x^a, and linear has density 1 + e(1 - 2x)."},
 			sideParam, {name: "reserve", about: "A reserve. In procurement it is a ceiling."}, crraParam, sellerValueParam,
+			{name: "belief", kind: aLabel, about: "The family that bidders take the values to be, on the same range (the true one)."},
+			{name: "shock", kind: aLabel, about: "The family of a factor on all values of an auction, which its bidders see (none)."},
 			{name: "entry_cost", about: "What a potential bidder pays to learn her value (0). Each enters with the chance that leaves no profit."},
 		},
 		about:   "A model from known primitives, for any number of bidders.",
 		example: "SELECT model_reserve(model_define('values', 'exponential(1)'))",
 		scalar:  defineModel,
 	}, {
-		name: "model_simulate", required: []string{"model", "auctions", "n"}, params: withCovariates(seedParam, reserveParam),
+		name: "model_simulate", required: []string{"model", "auctions", "n"}, params: withCovariates(seedParam, reserveParam, volumeParam),
 		columns: []string{"auction", "bidder", "n", "value", "bid"},
 		about: "Auctions drawn from a model, with ids from 1.\n" +
 			"bid is NULL for a bidder who does not enter or fails the reserve. So is value, if a fit does not identify it. " +
@@ -64,6 +66,7 @@ func defineModel(_ *session, c *call) (bridge.Value, error) {
 	}
 	m, err := model.Define(model.Primitives{
 		Values: label(values.value), Side: auction.Side(c.choice("side")), CRRA: c.number("crra", 0),
+		Belief: c.text("belief"), Shock: c.text("shock"),
 		EntryCost: c.number("entry_cost", 0), Reserve: c.optional("reserve"), SellerValue: c.optional("seller_value"),
 	})
 	if err != nil {

@@ -31,7 +31,9 @@ type param struct {
 	// choices are listed in the order of the Go constants that they stand for. The
 	// first is the default.
 	choices []string
-	about   string
+	// word, if not empty, is accepted in place of a number, and read as 0.
+	word  string
+	about string
 	// varies is the fix for a setting that changes between rows, if it has one.
 	varies string
 }
@@ -68,7 +70,12 @@ func (p *param) read(name string, v bridge.Value) (x float64, err error) {
 		i, err = whole(v, name)
 		x = float64(i)
 	default:
-		x, err = number(v, name)
+		if p.word == "" || label(v) != p.word {
+			x, err = number(v, name)
+		}
+		if err != nil && p.word != "" {
+			err = fmt.Errorf("'%s' is %s; give a number, or '%s'", name, quote(v), p.word)
+		}
 	}
 	if err == nil && (p.kind == aPositive || p.kind == aCount) && x <= 0 {
 		err = fmt.Errorf("'%s' is %s; give a number above 0", name, quote(v))

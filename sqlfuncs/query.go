@@ -7,8 +7,11 @@ import (
 
 // The pairs that readers share.
 var (
-	countParam      = param{name: "n", kind: aWhole, about: "The number of bidders. Without it, all counts are pooled."}
-	ofParam         = param{name: "of", kind: aLabel, about: "'value' (default) or 'bid'. Which distribution to read."}
+	countParam = param{name: "n", kind: aWhole, about: "The number of bidders. Without it, all counts are pooled."}
+	ofParam    = param{name: "of", kind: aLabel, about: "Which distribution to read: 'value' (default) or 'bid', or where the model has them 'belief', 'shock', " +
+		"'utility' (whose CDF is the utility of a surplus), or 'lower' and 'upper' for the bounds on the CDF."}
+	typeParam       = param{name: "type", kind: aLabel, about: "A type of bidder, in a model that has them. Without it, all are pooled."}
+	volumeParam     = param{name: "volume", kind: aPositive, about: "The auction's volume, in a model that was fitted with it."}
 	ownReserveParam = param{name: "reserve", about: "The reserve that the bid was made under. Needed if it differed between the fitted auctions."}
 	reserveParam    = param{name: "reserve", about: "A reserve in place of the model's. In procurement it is a ceiling."}
 )
@@ -46,6 +49,10 @@ func (c *call) fillQuery() (err error) {
 			q.N, err = bidders(p.value)
 		case "of":
 			q.Of = label(p.value)
+		case "type":
+			q.Type = label(p.value)
+		case "volume":
+			q.Volume = &p.number
 		case "reserve":
 			q.Reserve = &p.number
 		case "seller_value":

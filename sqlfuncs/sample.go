@@ -45,13 +45,19 @@ func (c *fitCall) readSample() (err error) {
 			x := auction.Numeric{Name: p.name[2:]}
 			x.Values, err = numbers(column, p.name)
 			s.Numeric = append(s.Numeric, x)
-		case "i.NAME":
-			category := auction.Categorical{Name: p.name[2:]}
+		case "i.NAME", "type":
+			category := auction.Categorical{Name: strings.TrimPrefix(p.name, "i.")}
 			category.Levels, category.Codes = levels(column)
 			if i := slices.IndexFunc(category.Levels, func(level string) bool { return !utf8.ValidString(level) }); i >= 0 {
 				err = fmt.Errorf("'%s' has the level %q, which is not valid UTF-8; convert it, as with hex()", p.name, category.Levels[i])
 			}
-			s.Categorical = append(s.Categorical, category)
+			if p.name == "type" {
+				c.types = &category
+			} else {
+				s.Categorical = append(s.Categorical, category)
+			}
+		default:
+			c.extras[p.name], err = numbers(column, p.name)
 		}
 		if err != nil {
 			return err

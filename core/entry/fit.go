@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"sort"
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/estimate"
@@ -54,6 +56,11 @@ type estimator struct {
 
 // Fit implements estimate.Estimator.
 func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
+	data, isolated := withoutIsolated(data, r)
+	if isolated > 0 {
+		r.Warnf("set aside %s beyond the pile of weak bids that marks where entrants start, which get no value; "+
+			"add 'reserve' if you know it", words.Count(isolated, "bid"))
+	}
 	if err := e.values.Fit(ctx, data, r); err != nil {
 		return err
 	}
@@ -70,11 +77,31 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 
 // Refit implements estimate.Estimator.
 func (e *estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
+	data, _ = withoutIsolated(data, r)
 	if err := e.values.Refit(ctx, data, r); err != nil {
 		return err
 	}
 	_, err := e.solve(data, r)
 	return err
+}
+
+// withoutIsolated matters where the weakest bid acts as the reserve. Bids crowd at a
+// reserve, so the first hundredth spans a twenty-fourth of the next four. Any that lie
+// six times as far out are not at it.
+func withoutIsolated(data *prepare.Grouped, r *record.Record) (kept *prepare.Grouped, isolated float64) {
+	if r.Reserve != nil {
+		return data, 0
+	}
+	kept = new(*data)
+	kept.Groups = slices.Clone(data.Groups)
+	for j, g := range data.Groups {
+		rank := min(max(0.01, 2/g.Size()), 0.1)
+		first := sort.SearchFloat64s(g.X, g.Quantile(rank)-(g.Quantile(5*rank)-g.Quantile(rank))/4)
+		if g.Size() >= prepare.MinBids {
+			kept.Groups[j].Empirical, isolated = g.Slice(first, len(g.X)), isolated+g.Weight(0, first)
+		}
+	}
+	return kept, isolated
 }
 
 // count is what one number of potential bidders implies.
@@ -157,7 +184,7 @@ func (e *estimator) warn(counts []count, r *record.Record) {
 		case c.profit <= e.cost*c.participation:
 			least = append(least, c.n)
 		}
-		if c.topProfit > c.profit/3 {
+		if c.topProfit > c.profit/10 {
 			tails = append(tails, c.n)
 		}
 	}
@@ -170,7 +197,7 @@ func (e *estimator) warn(counts []count, r *record.Record) {
 			"the cost is lower, or the reserve keeps nobody out", words.Ints(least))
 	}
 	if tails != nil {
-		r.Warnf("n = %s: over a third of the bidders' profit, and so what is estimated of entry, rests on the few strongest bids; "+
-			"check them", words.Ints(tails))
+		r.Warnf("n = %s: over a tenth of the bidders' profit rests on the few strongest bids, and so does the estimate of entry; "+
+			"a wrong bid or noise in the covariates' effects raises it", words.Ints(tails))
 	}
 }

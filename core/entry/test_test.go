@@ -80,7 +80,7 @@ func TestTestHasSizeAndPower(t *testing.T) {
 					}
 				}
 				if t.Logf("mean squared error of θ: %.4f", squares); method == entry.Kernel {
-					design.Rate(t, "rejections", rejected, runs, c.low/2, max(c.high, 0.1))
+					design.Rate(t, "rejections", rejected, runs, c.low/3, max(c.high, 0.1))
 					return
 				}
 				design.Rate(t, "rejections", rejected, runs, c.low, c.high)

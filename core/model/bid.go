@@ -24,7 +24,7 @@ func (m *Model) place(q *Query) (frame, error) {
 	case m.record.OwnReserves && m.reserveOf(q) == nil:
 		return frame{}, errNoReserve
 	}
-	if err := checkCount(q.N); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkVolume(q, true)); err != nil {
 		return frame{}, err
 	}
 	return m.frame(q.Covariates, true)
@@ -32,20 +32,35 @@ func (m *Model) place(q *Query) (frame, error) {
 
 // Value returns the value behind a bid, or the cost in procurement, also if it was
 // made under another reserve. It is NaN outside the fitted range of bids, and for
-// a count that the fit never saw.
+// a count that the fit never saw. Under a shock it is the mean over the values that
+// could be behind the bid.
 func (m *Model) Value(bid float64, q *Query) (float64, error) {
 	f, err := m.place(q)
 	if err != nil || !f.known() {
 		return math.NaN(), err
 	}
 	p, x := m.observed(q.N), f.in(bid)
-	if reserve := m.reserveOf(q); p != nil && reserve != nil {
+	switch reserve := m.reserveOf(q); {
+	case m.shock != nil && cmp.Or(reserve, m.record.Reserve) != nil:
+		return 0, errShockAndReserve
+	case p != nil && reserve != nil:
 		p = m.widest().under(q.N, f.in(*reserve))
+	case p != nil && m.record.Utility != nil:
+		p = m.atVolume(q, f)
 	}
-	if p == nil || x < p.lowest || !curve.Covers(p.strategy.Bids, x) {
+	if p == nil {
 		return math.NaN(), nil
 	}
-	value := f.out(curve.Locate(p.strategy.Bids, x).In(p.strategy.Values))
+	bids, values, outside := p.strategy.Bids, p.strategy.Values, x < p.lowest
+	if p.shock != nil {
+		slack := 1e-12 * math.Abs(x)
+		bids, values = p.posterior()
+		outside = x < p.shock.lowest-slack || x > p.shock.highest+slack
+	}
+	if outside || !curve.Covers(bids, x) {
+		return math.NaN(), nil
+	}
+	value := f.out(curve.Locate(bids, x).In(values))
 	if (value < bid) == (f.scale > 0) { // only by rounding
 		return bid, nil
 	}
@@ -56,7 +71,7 @@ func (m *Model) Value(bid float64, q *Query) (float64, error) {
 // at the centre of the index, from the weakest bid to the strongest. It leaves out
 // the weakest ones if they are extrapolated, or shaded by no more than rounding.
 func (m *Model) ValueTable(n int) (bids, values []float64) {
-	if !m.ok() || n < 1 || n > auction.MaxBidders || m.record.OwnReserves || m.observed(n) == nil {
+	if !m.ok() || n < 1 || n > auction.MaxBidders || m.record.OwnReserves || m.shock != nil || m.record.Utility != nil || m.observed(n) == nil {
 		return nil, nil
 	}
 	p, sign := m.observed(n), m.Side().Sign()
@@ -74,6 +89,7 @@ func (m *Model) ValueTable(n int) (bids, values []float64) {
 // Bid returns the equilibrium bid of a value, also under another reserve or for
 // a count that the fit never saw. It is NaN if that value does not bid, lies
 // outside the fitted values, or faces a reserve whose effect the data do not show.
+// Under a shock it is for one of 1.
 func (m *Model) Bid(value float64, q *Query) (float64, error) {
 	f, err := m.place(q)
 	if err != nil || !f.known() {
@@ -87,6 +103,9 @@ func (m *Model) bid(value float64, q *Query, f frame) float64 {
 	given := m.reserveOf(q)
 	if given != nil {
 		m, reserve = m.widest(), f.in(*given)
+	}
+	if m.record.Utility != nil && q.N > 1 {
+		return f.out(m.atVolume(q, f).strategy.Bid(x, reserve))
 	}
 	p := m.predicted(q.N)
 	unseen := p.values.Floor > 0 && math.IsNaN(p.values.CDF(x))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
+	"github.com/auctiondb/auctiondb/core/internal/record"
 )
 
 // A fit is searched for its best reserve only where it has data: up to the
@@ -28,13 +29,21 @@ type table interface {
 	change(reserve float64) equilibrium.Outcome
 }
 
-// fixedTable is for potential bidders who stay the same under any reserve.
-type fixedTable struct{ *equilibrium.Outcomes }
+// fixedTable is for potential bidders who stay the same under any reserve, at one
+// level of their shock.
+type fixedTable struct {
+	*equilibrium.Outcomes
+	shock float64
+}
 
-func (t fixedTable) base() equilibrium.Outcome { return t.Base }
+func (t fixedTable) shocked(o equilibrium.Outcome) equilibrium.Outcome {
+	return equilibrium.Outcome{Payment: t.shock * o.Payment, NoSale: o.NoSale, Value: t.shock * o.Value}
+}
+
+func (t fixedTable) base() equilibrium.Outcome { return t.shocked(t.Base) }
 
 func (t fixedTable) change(reserve float64) equilibrium.Outcome {
-	return t.Change(curve.Locate(t.Reserves, reserve))
+	return t.shocked(t.Change(curve.Locate(t.Reserves, reserve/t.shock)))
 }
 
 // book holds the outcomes of every reserve for one mix of counts, in stored
@@ -61,18 +70,21 @@ func (m *Model) book(n int) *book {
 		switch {
 		case n > 0:
 			b.bidders = m.potential(n)
-			b.add(1, b.bidders.table(n), m.reservesAt(n))
+			b.add(1, b.bidders, n, m.reservesAt(n))
 		case m.record.Auctions != nil:
 			for _, a := range m.record.Auctions {
-				b.add(a.Share, m.potential(a.N).table(a.N), a.Reserves)
+				b.add(a.Share, m.potential(a.N), a.N, a.Reserves)
 			}
 		default:
 			for _, p := range m.populations {
-				b.add(p.auctions, p.table(0), nil)
+				b.add(p.auctions, p, 0, nil)
 			}
 		}
 		if n == 0 {
 			b.bidders = m.pooled()
+		}
+		if b.bidders.shock != nil {
+			b.bidders = b.bidders.shock.spread(b.bidders)
 		}
 		b.finish(m.record.OwnReserves)
 		return b
@@ -95,9 +107,9 @@ func (p *population) table(n int) table {
 	case p.entrants != nil:
 		return p.entryTable()
 	case p.uncertain && n > 0:
-		return fixedTable{p.strategy.Outcomes(p.strategy.Rivalry.Known(n))}
+		return fixedTable{p.strategy.Outcomes(p.strategy.Rivalry.Known(n)), 1}
 	}
-	return fixedTable{p.outcomes()}
+	return fixedTable{p.outcomes(), 1}
 }
 
 // reservesAt returns the reserves of the sample's auctions of n or, if it has
@@ -115,7 +127,19 @@ func (m *Model) reservesAt(n int) (reserves []float64) {
 	return reserves
 }
 
-func (b *book) add(share float64, t table, reserves []float64) {
+// add counts a share of auctions with n of a population's bidders, over their shocks.
+func (b *book) add(share float64, p *population, n int, reserves []float64) {
+	t := p.table(n)
+	if p.shock == nil {
+		b.addTable(share, t, reserves)
+		return
+	}
+	for k, x := range p.shock.logs.X {
+		b.addTable(share*record.ShockWeights[k], fixedTable{t.(fixedTable).Outcomes, math.Exp(x)}, nil)
+	}
+}
+
+func (b *book) addTable(share float64, t table, reserves []float64) {
 	b.shares, b.tables, b.reserves = append(b.shares, share), append(b.tables, t), append(b.reserves, reserves)
 }
 
@@ -146,8 +170,8 @@ func (b *book) tabulate() []equilibrium.Outcome {
 	for j := range b.tables {
 		table, place := b.tables[j].(fixedTable), curve.Place{}
 		for k, reserve := range b.bidders.values.X {
-			place = place.Advance(table.Reserves, reserve)
-			changes[k].Add(b.shares[j], table.Change(place))
+			place = place.Advance(table.Reserves, reserve/table.shock)
+			changes[k].Add(b.shares[j], table.shocked(table.Change(place)))
 		}
 	}
 	return changes

@@ -28,12 +28,12 @@ func (m *Model) Curve(q *Query, points int, bounds string) ([]Point, error) {
 		return nil, err
 	}
 	d, err := m.Distribution(q)
-	if err != nil || !m.ok() {
+	if err != nil || m.Status() != OK {
 		return nil, err
 	}
 	stored := m.curveBands(q)
 	var margin float64
-	if stored != nil && d.law != nil {
+	if stored != nil && d.law != nil && q.Of != "shock" && q.Of != "utility" {
 		margin = m.indexMargin(q)
 	}
 	from, to := d.Identified()
@@ -87,7 +87,7 @@ func (m *Model) curveBands(q *Query) *record.CurveBands {
 		of = "value"
 	}
 	for i := range m.record.Bands.Curves {
-		if bands := &m.record.Bands.Curves[i]; bands.N == n && bands.Of == of {
+		if bands := &m.record.Bands.Curves[i]; bands.N == n && bands.Type == q.Type && bands.Of == of {
 			return bands
 		}
 	}

@@ -1,13 +1,17 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/family"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
@@ -31,6 +35,11 @@ type Primitives struct {
 	// EntryCost is what a potential bidder pays to learn her value. If it is positive,
 	// each enters with the chance that leaves no profit in it.
 	EntryCost float64
+	// Belief, if not empty, is the family that bidders take Values to be.
+	Belief string
+	// Shock, if not empty, is the family of a positive factor on all values of an auction,
+	// which its bidders see.
+	Shock string
 	// SellerValue is as in auction.Options.
 	SellerValue *float64
 }
@@ -43,12 +52,13 @@ func Define(p Primitives) (*Model, error) {
 	if !(p.EntryCost >= 0 && p.EntryCost <= auction.MaxAmount) {
 		return nil, fmt.Errorf("'entry_cost' is %g; give an amount from 0 up", p.EntryCost)
 	}
-	if p.EntryCost > 0 && p.CRRA > 0 {
-		return nil, errors.New("'entry_cost' needs risk-neutral bidders, since a power utility has no value for the loss of that cost; leave 'crra' out")
+	if p.EntryCost > 0 && (p.CRRA > 0 || p.Belief != "" || p.Shock != "") {
+		return nil, errors.New("'entry_cost' needs risk-neutral bidders with correct beliefs and no shock; leave out 'crra', 'belief' and 'shock'")
 	}
 	r := &record.Record{
 		Kind: "defined", Status: OK,
-		Fit: record.Fit{Side: p.Side, CRRA: p.CRRA, EntryCost: p.EntryCost, Reserve: p.Reserve, SellerValue: p.SellerValue, Family: p.Values},
+		Fit: record.Fit{Side: p.Side, CRRA: p.CRRA, EntryCost: p.EntryCost, Reserve: p.Reserve, SellerValue: p.SellerValue, Family: p.Values,
+			BeliefFamily: p.Belief, ShockFamily: p.Shock},
 	}
 	r.Message = fmt.Sprintf("a defined %v with %ss %s", p.Side, r.Noun(), p.Values)
 	if _, err := family.Parse(p.Values); err != nil {
@@ -102,6 +112,45 @@ func (m *Model) initDefined() error {
 		}
 	}
 	m.grid = sync.OnceValue(func() *curve.Distribution { return tabulate(mirrored, lowest, excluded) })
+	return cmp.Or(m.initBelief(mirrored), m.initShock())
+}
+
+func (m *Model) initBelief(values Distribution) error {
+	r := m.record
+	if r.BeliefFamily == "" {
+		return nil
+	}
+	parsed, err := family.Parse(r.BeliefFamily)
+	if err != nil {
+		return fmt.Errorf("'belief': %w", err)
+	}
+	belief := Distribution{&parsed, values.frame}
+	if belief.Quantile(0) == values.Quantile(0) && belief.Quantile(1) >= values.Quantile(1) {
+		believed := make([]float64, len(m.grid().X))
+		for k, x := range m.grid().X {
+			believed[k] = belief.CDF(x)
+		}
+		m.belief, m.beliefFamily = equilibrium.BeliefFromShares(m.grid().Ranks, believed), &parsed
+	}
+	if m.belief == nil {
+		return fmt.Errorf("'belief' %s must allow every %s of %s, and have the same weakest one; choose a family on the same range",
+			r.BeliefFamily, r.Noun(), r.Family)
+	}
+	return nil
+}
+
+func (m *Model) initShock() error {
+	if m.record.ShockFamily == "" {
+		return nil
+	}
+	factors, err := family.Parse(m.record.ShockFamily)
+	if err != nil {
+		return fmt.Errorf("'shock': %w", err)
+	}
+	m.shock, m.shockFamily = shockOf(func(rank float64) float64 { return math.Log(factors.Quantile(rank)) }), &factors
+	if !(factors.Quantile(0) >= 0 && m.family.Quantile(0) >= 0 && floats.Norm(m.shock.logs.X, math.Inf(1)) < 100) {
+		return errors.New("'shock' multiplies values, so neither may be negative, nor the shock extreme; write, for example, 'lognormal(0, 0.2)'")
+	}
 	return nil
 }
 

@@ -1,8 +1,10 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 )
@@ -14,37 +16,77 @@ type law interface {
 	Mean() float64
 }
 
-// Distribution is that of values or of bids. Its methods give NaN where it is
+// Distribution is that of values, bids or another of Model.Distributions. Its methods give NaN where it is
 // not identified, as below a binding reserve.
 type Distribution struct {
 	law   law // nil if there is no answer anywhere
 	frame frame
 }
 
+// Distributions returns what Query.Of may be. "belief" is what bidders take the values
+// to be, and "shock" the factor on all values of an auction. The CDF of "utility" is the
+// utility of a surplus. Those of "lower" and "upper" bound that of values.
+func (m *Model) Distributions() []string {
+	switch {
+	case m.record.Bounded:
+		return []string{"lower", "upper"}
+	case m.record.Bare:
+		return nil
+	}
+	offered := []string{"value", "bid"}
+	if m.belief != nil {
+		offered = append(offered, "belief")
+	}
+	if m.shock != nil {
+		offered = append(offered, "shock")
+	}
+	if m.record.Utility != nil {
+		offered = append(offered, "utility")
+	}
+	return offered
+}
+
 // Distribution returns the distribution that a query picks.
 func (m *Model) Distribution(q *Query) (Distribution, error) {
-	if !m.ok() {
+	of := cmp.Or(q.Of, "value")
+	switch {
+	case m.record.Bare:
 		return Distribution{}, m.lack()
+	case m.Status() != OK:
+		return Distribution{}, nil
+	case (m.record.Bounded || of != "value" && of != "bid") && !slices.Contains(m.Distributions(), of):
+		return Distribution{}, fmt.Errorf("this %s model has no '%s'; for 'of' it offers %s", m.Kind(), of, quoted(m.Distributions()))
 	}
-	bids := q.Of == "bid"
-	if !bids && q.Of != "" && q.Of != "value" {
-		return Distribution{}, fmt.Errorf("a %s model has no '%s'; for 'of' it offers 'value' and 'bid'", m.Kind(), q.Of)
-	}
-	if err := checkCount(q.N); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkType(q)); err != nil {
 		return Distribution{}, err
 	}
 	f, err := m.frame(q.Covariates, false)
+	bids, plain := of == "bid", frame{scale: 1}
 	switch {
 	case err != nil || !f.known():
 		return Distribution{}, err
+	case m.record.Bounded:
+		return m.bound(q, of, f), nil
+	case of == "utility":
+		return Distribution{utilityLaw{m.record.Utility.Table()}, plain}, nil
 	case m.family != nil && !bids:
-		return Distribution{m.family, frame{scale: 1}}, nil
+		switch of {
+		case "belief":
+			return Distribution{m.beliefFamily, plain}, nil
+		case "shock":
+			return Distribution{m.shockFamily, plain}, nil
+		}
+		return Distribution{m.family, plain}, nil
 	case m.family != nil && q.N == 0:
 		return Distribution{}, errNoCount
 	}
 	switch p := m.observed(q.N); {
 	case p == nil:
 		return Distribution{}, nil
+	case of == "belief":
+		return Distribution{m.believed(), f}, nil
+	case of == "shock":
+		return Distribution{p.shock.factors(), plain}, nil
 	case bids && m.record.OwnReserves:
 		if mixed := m.mix(q.N, f).bids; mixed != nil {
 			return Distribution{mixed, f}, nil

@@ -44,11 +44,12 @@ func enter(n int, cost, reserve float64, from *population) *population {
 // entering is predicted under an entry cost, for a count that has no fitted population.
 func (m *Model) entering(n int) *population {
 	if m.family == nil {
-		var cost float64
+		var cost, reserve float64
 		for _, p := range m.populations {
-			cost += p.size / m.pooled().size * p.entrants.Cost
+			share := p.size / m.pooled().size
+			cost, reserve = cost+share*p.entrants.Cost, reserve+share*p.entrants.reserve
 		}
-		return enter(n, cost, m.pooled().values.X[0], m.pooled())
+		return enter(n, cost, max(reserve, m.pooled().values.X[0]), m.pooled())
 	}
 	reserve := m.grid().X[0]
 	if m.record.Reserve != nil {

@@ -31,6 +31,9 @@ func (m *Model) Market(q *Query) (Market, error) {
 	if err := checkCount(q.N); err != nil {
 		return Market{}, err
 	}
+	if m.record.Utility != nil {
+		return Market{}, errUtility
+	}
 	if m.family != nil && q.N == 0 {
 		return Market{}, errNoCount
 	}
@@ -202,9 +205,9 @@ var errNoSellerValue = errors.New("the best reserve in procurement depends on th
 	"add 'seller_value', <that cost>")
 
 // Best returns the best reserve for the query. A defined model needs no count
-// for it if bidders are risk neutral and enter freely, and then has no Gain.
+// for it if it has only values, a side and a reserve, and then has no Gain.
 func (m *Model) Best(q *Query) (Optimum, error) {
-	myerson := m.family != nil && m.record.CRRA == 0 && m.record.EntryCost == 0
+	myerson := m.family != nil && m.record.CRRA == 0 && m.record.EntryCost == 0 && m.belief == nil && m.shock == nil
 	anyCount := myerson && q.N == 0
 	if anyCount {
 		pair := *q

@@ -16,6 +16,7 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/family"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
@@ -36,12 +37,15 @@ type Model struct {
 	byCount     []*population // by n; nil for a count that the fit never saw
 	pooled      func() *population
 	index       index
+	types       []string
+	belief      *equilibrium.Belief // nil if it is correct
+	shock       *shock              // that of all counts, or nil
 
 	// A defined model has a family instead of populations. If it has a reserve,
 	// open is the same model without one.
-	family *family.Family
-	open   *Model
-	grid   func() *curve.Distribution
+	family, beliefFamily, shockFamily *family.Family
+	open                              *Model
+	grid                              func() *curve.Distribution
 
 	solved       memo[*population]
 	books        memo[*book]
@@ -72,16 +76,21 @@ func FromRecord(r *record.Record) (*Model, error) {
 	if r.Family != "" {
 		return m, m.initDefined()
 	}
-	m.index = newIndex(r.Index)
+	m.index, m.belief = newIndex(r.Index), r.Belief.Table()
 	for i := range r.Populations {
-		p := newPopulation(&r.Populations[i], &r.Fit)
-		m.populations = append(m.populations, p)
+		p := newPopulation(&r.Populations[i], &r.Fit, m.belief)
+		if m.populations = append(m.populations, p); r.Populations[i].Type != "" {
+			m.types = append(m.types, r.Populations[i].Type)
+		}
 		for _, count := range r.Populations[i].Counts {
 			m.byCount = append(m.byCount, make([]*population, max(count.N+1-len(m.byCount), 0))...)
 			m.byCount[count.N] = p
 		}
 	}
-	m.pooled = sync.OnceValue(m.pool)
+	slices.Sort(m.types)
+	if m.types, m.pooled = slices.Compact(m.types), sync.OnceValue(m.pool); m.populations[0].shock != nil {
+		m.shock = m.pooled().shock
+	}
 	return m, nil
 }
 
@@ -103,12 +112,16 @@ func (m *Model) Warnings() []string { return slices.Clone(m.record.Warnings) }
 // Side says which bid wins.
 func (m *Model) Side() auction.Side { return m.record.Side }
 
-// ok reports whether the model has curves to read.
-func (m *Model) ok() bool { return m.family != nil || m.populations != nil }
+// ok reports whether the model has values to read.
+func (m *Model) ok() bool { return m.family != nil || m.populations != nil && !m.record.Bounded }
 
-// lack is the error of reading curves from a model that is not ok: nil if it only
+// lack is the error of reading values from a model that is not ok: nil if it only
 // has too little data for them.
 func (m *Model) lack() error {
+	if m.record.Bounded {
+		return fmt.Errorf("a %s model only bounds the values; it offers model_summary, model_stat, and the readers of "+
+			"distributions with 'of', 'lower' or 'upper'", m.Kind())
+	}
 	if !m.record.Bare {
 		return nil
 	}
@@ -120,7 +133,9 @@ func (m *Model) lack() error {
 type Query struct {
 	// N is the number of bidders, or 0 for all.
 	N int
-	// Of picks the distribution: "value", which is the default, or "bid".
+	// Type is one of the model's Types, or "" for all.
+	Type string
+	// Of picks one of the model's Distributions. The default is "value".
 	Of string
 	// Covariates are all of the model's, in any order, or none.
 	Covariates []Covariate
@@ -129,6 +144,8 @@ type Query struct {
 	Reserve *float64
 	// SellerValue, if not nil, replaces the model's.
 	SellerValue *float64
+	// Volume is the number of units, for Value and Bid in a model with a fitted utility.
+	Volume *float64
 }
 
 // Covariate is the Number of a covariate named "x.NAME", or the Level of one

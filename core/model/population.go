@@ -21,6 +21,9 @@ type population struct {
 	outcomes     func() *equilibrium.Outcomes // among its own counts
 	// lowest is the lowest bid that the data identify, less rounding.
 	lowest float64
+	// Under a shock, the curves are for one of 1, and posterior is the mean value by bid.
+	shock     *shock
+	posterior func() (bids, values []float64)
 
 	participation  float64
 	entrants       *entrants // nil if entry is free
@@ -31,13 +34,15 @@ type population struct {
 	size, auctions float64   // weights in a pool
 }
 
-func newPopulation(p *record.Population, fit *record.Fit) *population {
+func newPopulation(p *record.Population, fit *record.Fit, belief *equilibrium.Belief) *population {
 	ranks := curve.Ranks(curve.Fine, cmp.Or(p.Reach, p.Size))
 	bids, values := curve.Refine(p.Bids), curve.Refine(p.Values)
 	bidDensity, valueDensity := curve.RefinePositive(p.BidDensity), curve.RefinePositive(p.ValueDensity)
 	for k := range ranks {
 		ranks[k] = p.Start + (1-p.Start)*ranks[k]
-		values[k] = max(values[k], bids[k]) // rounding aside, it is already
+		if !fit.Bounded { // whose limits may cross
+			values[k] = max(values[k], bids[k]) // rounding aside, it is already
+		}
 	}
 	ranks[curve.Fine] = 1
 	var floor float64
@@ -52,7 +57,7 @@ func newPopulation(p *record.Population, fit *record.Fit) *population {
 		bidDensity, valueDensity = slices.Insert(bidDensity, 0, bidDensity[0]), slices.Insert(valueDensity, 0, valueDensity[0])
 	}
 
-	rivalry := equilibrium.Rivalry{Counts: p.Counts, Participation: p.Participation, Theta: 1 - fit.CRRA}
+	rivalry := equilibrium.Rivalry{Counts: p.Counts, Participation: p.Participation, Theta: 1 - fit.CRRA, Belief: belief}
 	floats.Scale(1-p.Excluded, valueDensity)
 	result := withStrategy(&equilibrium.Strategy{Rivalry: rivalry, Ranks: ranks, Values: values, Bids: bids}, floor)
 	result.bids.Density = bidDensity
@@ -60,6 +65,11 @@ func newPopulation(p *record.Population, fit *record.Fit) *population {
 	result.uncertain, result.binding, result.size, result.auctions = p.Uncertain, p.Binding, p.Size, p.Auctions
 	if result.actual, result.reserves = p.Actual, p.Reserves; fit.EntryCost > 0 {
 		result.calibrate(fit.EntryCost)
+	}
+	if p.Shock != nil {
+		s := newShock(p.Shock.Logs)
+		s.lowest, s.highest = p.Shock.Lowest, p.Shock.Highest
+		result.withShock(s)
 	}
 	return result
 }
@@ -102,17 +112,22 @@ func (m *Model) pool() *population {
 		return m.populations[0]
 	}
 	pool := &population{}
-	var values, bids []*curve.Distribution
+	var values, bids, shocks []*curve.Distribution
 	var shares []float64
 	for _, p := range m.populations {
 		values, bids, shares = append(values, p.values), append(bids, p.bids), append(shares, p.size)
-		pool.size += p.size
+		if pool.size += p.size; p.shock != nil {
+			shocks = append(shocks, p.shock.logs)
+		}
 		pool.participation += p.size * p.participation
 		pool.binding, pool.actual = pool.binding || p.binding, p.actual
 	}
 	floats.Scale(1/pool.size, shares)
 	pool.participation /= pool.size
 	pool.values, pool.bids = curve.Mix(values, shares), curve.Mix(bids, shares)
+	if shocks != nil {
+		pool.shock = shockOf(curve.Mix(shocks, shares).Quantile)
+	}
 	return pool
 }
 
@@ -158,10 +173,11 @@ func (m *Model) solve(n int, participation float64, from *population) *populatio
 	for k, rank := range from.values.Ranks {
 		ranks[k] = (rank - excluded) / (1 - excluded)
 	}
-	rivalry := equilibrium.Rivalry{Participation: participation, Theta: 1 - m.record.CRRA}.Known(n)
+	rivalry := equilibrium.Rivalry{Participation: participation, Theta: 1 - m.record.CRRA, Belief: m.belief}.Known(n)
 	s := equilibrium.Solve(rivalry, ranks, from.values.X)
 	p := withStrategy(s, from.values.Floor)
 	p.values, p.binding, p.actual, p.size = from.values, from.binding, from.actual, from.size
 	p.bids.Density = s.BidDensity()
+	p.withShock(m.shock)
 	return p
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,6 +22,7 @@ type Simulation struct {
 	model  *Model
 	query  Query
 	values Distribution
+	shock  func(rank float64) float64 // nil without one
 	frame  frame
 	key    uint64
 	entry  float64 // the chance of it
@@ -42,7 +44,7 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 		return &Simulation{}, m.lack()
 	}
 	f, err := m.frame(q.Covariates, false)
-	if err != nil || !f.known() {
+	if err = cmp.Or(err, m.checkVolume(q, false)); err != nil || !f.known() {
 		return &Simulation{}, err
 	}
 	if m.record.OwnReserves && m.reserveOf(q) == nil {
@@ -53,7 +55,16 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 	if s.values = (Distribution{p.values, f}); m.family != nil {
 		s.values = Distribution{m.family, frame{scale: 1}}
 	}
-	if reserve := m.reserveOf(q); reserve != nil {
+	reserve := m.reserveOf(q)
+	if q.Volume != nil {
+		s.query.Volume = new(*q.Volume)
+	}
+	if p.shock != nil {
+		if reserve, s.shock = cmp.Or(reserve, m.record.Reserve), p.shock.factors().Quantile; m.family != nil {
+			s.shock = m.shockFamily.Quantile
+		}
+	}
+	if reserve != nil {
 		if s.query.Reserve = new(*reserve); !m.widest().predicted(q.N).identifies(f.in(*reserve)) {
 			return nil, fmt.Errorf("the data show no bidders beyond a reserve of %g; choose a stricter 'reserve'", f.out(p.values.X[0]))
 		}
@@ -91,7 +102,12 @@ func (s *Simulation) Bidder(auction, bidder int) (value, bid float64) {
 	if math.IsNaN(value) || s.entry < 1 && uniform(scramble(bits+golden)) > s.entry {
 		return value, math.NaN()
 	}
-	return value, s.model.bid(value, &s.query, s.frame)
+	f := s.frame
+	if s.shock != nil {
+		factor := s.shock(uniform(scramble(^s.key + golden*uint64(auction+1))))
+		value, f.scale = factor*value, factor*f.scale
+	}
+	return value, s.model.bid(value, &s.query, f)
 }
 
 func uniform(bits uint64) float64 { return (float64(bits>>12) + 0.5) / (1 << 52) }

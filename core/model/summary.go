@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -18,6 +19,7 @@ import (
 type Row struct {
 	Name                    string
 	N                       int
+	Type                    string // "" for all
 	Value, SE, Lower, Upper float64
 }
 
@@ -28,15 +30,21 @@ func (m *Model) Summary(q *Query) ([]Row, error) {
 	if err != nil || q.N > 0 {
 		return rows, err
 	}
-	for _, tally := range m.record.Tallies {
-		if m.record.Bare && tally.Name == "bids" && tally.N > 0 {
-			rows = append(rows, m.storedRows(tally.N)...)
+	if !m.ok() {
+		for _, tally := range m.record.Tallies {
+			own := *q
+			if own.N, own.Type = tally.N, tally.Type; m.Status() == OK && tally.Name == "bids" &&
+				(own.N > 0 || own.Type != q.Type) && (q.Type == "" || own.Type == q.Type) {
+				more, _ := m.rows(&own)
+				rows = append(rows, more...)
+			}
 		}
+		return rows, nil
 	}
 	for n, p := range m.byCount {
 		switch own := *q; {
 		case p != nil && p.uncertain:
-			rows = append(rows, stored(m.record.Tallies, n)...)
+			rows = append(rows, stored(m.record.Tallies, n, "")...)
 		case p != nil:
 			own.N = n
 			more, _ := m.rows(&own) // the query was just accepted
@@ -81,7 +89,7 @@ func (m *Model) Stat(name string, q *Query) (float64, error) {
 		}
 	}
 	if slices.Contains(names, name) {
-		if byCount || m.ok() && m.observed(q.N) == nil { // but not for this count
+		if byCount || q.Type != "" || m.ok() && m.observed(q.N) == nil { // but not for this count
 			return math.NaN(), nil
 		}
 		return 0, fmt.Errorf("'%s' is for all counts together; leave 'n' out", name)
@@ -101,43 +109,46 @@ var optimumRows = []string{"optimal_reserve", "exclusion", "revenue_gain", "rese
 
 // rows is Rows without the copy.
 func (m *Model) rows(q *Query) ([]Row, error) {
-	if !m.ok() {
-		return m.storedRows(q.N), nil
+	if m.Status() != OK || m.record.Bare {
+		return append(stored(m.record.Tallies, q.N, ""), stored(m.record.Estimates, q.N, "")...), nil
 	}
-	if err := checkCount(q.N); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkType(q)); err != nil {
 		return nil, err
 	}
 	f, err := m.frame(q.Covariates, false)
 	if err != nil {
 		return nil, err
 	}
-	own := &Query{N: q.N, Covariates: q.Covariates, SellerValue: q.SellerValue}
+	own := &Query{N: q.N, Type: q.Type, Covariates: q.Covariates, SellerValue: q.SellerValue}
 	if len(q.Covariates) > 0 || q.SellerValue != nil {
 		return m.compute(own, f), nil
+	}
+	if q.Type != "" {
+		return m.withIntervals(m.compute(own, f)), nil
 	}
 	return m.summaries.get(q.N, func() []Row { return m.withIntervals(m.compute(own, f)) }), nil
 }
 
 func newRow(name string, n int, value float64) Row {
-	return Row{name, n, value, math.NaN(), math.NaN(), math.NaN()}
+	return Row{name, n, "", value, math.NaN(), math.NaN(), math.NaN()}
 }
 
-func stored(stats []record.Stat, n int) []Row {
+func stored(stats []record.Stat, n int, bidders string) []Row {
 	var rows []Row
 	for _, stat := range stats {
-		if stat.N == n {
+		if stat.N == n && stat.Type == bidders {
 			rows = append(rows, newRow(stat.Name, n, float64(stat.Value)))
+			rows[len(rows)-1].Type = bidders
 		}
 	}
 	return rows
 }
 
-func (m *Model) storedRows(n int) []Row {
-	return append(stored(m.record.Tallies, n), stored(m.record.Estimates, n)...)
-}
-
 func (m *Model) compute(q *Query, f frame) []Row {
-	rows := stored(m.record.Tallies, q.N)
+	if m.record.Bounded {
+		return m.boundRows(q, f)
+	}
+	rows := stored(m.record.Tallies, q.N, "")
 	if m.family == nil && m.observed(q.N) == nil {
 		return rows
 	}
@@ -146,13 +157,13 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	add("mean_value", values.Mean())
 	add("median_value", values.Quantile(0.5))
 	market, err := m.Market(q)
-	counted := err == nil // only a defined model without a count is not
+	counted := m.family == nil || q.N > 0
 	if counted {
 		add("median_shading", m.medianShading(q.N, f))
 	}
 	// A market's count is the potential one, which a row by actual count must not mix in.
 	priced := q.N == 0 || m.record.Auctions == nil || !m.observed(q.N).actual
-	if counted && priced {
+	if err == nil && priced {
 		add("revenue", market.Outcome(nil).Revenue)
 	}
 	if best, err := m.Best(q); err == nil && priced {
@@ -168,11 +179,20 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	if m.family != nil && m.record.EntryCost > 0 && counted {
 		rows = append(rows, m.entryRows(q.N)...)
 	}
-	for _, row := range stored(m.record.Estimates, q.N) {
+	if m.belief != nil && (q.N == 0 || m.family != nil) {
+		add("belief_gap", m.beliefGap())
+	}
+	if m.shock != nil {
+		rows = append(rows, m.shockRows(q.N)...)
+	}
+	for _, row := range stored(m.record.Estimates, q.N, "") {
 		if row.Name == "participation" && m.record.OwnReserves && m.record.Reserve != nil && len(q.Covariates) > 0 && !math.IsNaN(row.Value) {
 			row.Value = 1 - market.Outcome(nil).Exclusion
 		}
 		rows = append(rows, row)
+	}
+	if i := slices.IndexFunc(rows, func(row Row) bool { return row.Name == "entry_cost" }); i >= 0 {
+		rows[i].Value *= math.Abs(f.scale)
 	}
 	return rows
 }
@@ -187,11 +207,9 @@ func (m *Model) withIntervals(rows []Row) []Row {
 			n = 0
 		}
 		for _, interval := range m.record.Bands.Intervals {
-			if interval.Name == row.Name && interval.N == n {
-				row.SE, row.Lower, row.Upper = float64(interval.SE), float64(interval.Lower), float64(interval.Upper)
-				if !math.IsNaN(row.Value) { // storing the curves rounded the estimate
-					row.Lower, row.Upper = min(row.Lower, row.Value), max(row.Upper, row.Value)
-				}
+			if interval.Name == row.Name && interval.N == n && interval.Type == row.Type && !math.IsNaN(row.Value) {
+				// Storing the curves rounded the estimate.
+				row.SE, row.Lower, row.Upper = float64(interval.SE), min(float64(interval.Lower), row.Value), max(float64(interval.Upper), row.Value)
 			}
 		}
 	}

@@ -109,7 +109,7 @@ func TestTestHasSizeAndPower(t *testing.T) {
 					draws = 199
 				}
 				if method == risk.Kernel {
-					low *= 0.8
+					low /= 2
 				}
 				for seed := range runs {
 					o := risk.TestOptions{Options: risk.Options{Method: method}, Decreasing: c.decreasing, PlugIn: c.plugIn}

@@ -46,3 +46,12 @@ SELECT entry_fit(bid, n, 'entry_cost', 0.08) FROM bids;
 --! add 'auction'
 SELECT entry_fit(bid, n, 'auction', auction, 'reserve', 0.2, 'entry_cost', 0.08, 'x.a', n) FROM bids;
 --! a reserve cannot be combined with covariates
+
+-- A best reserve at the edge has no interval either.
+SELECT value IS NULL AND lower IS NULL FROM model_summary('e') WHERE name = 'optimal_reserve' AND n IS NULL;
+
+-- Without a reserve, one weak bid does not become it, and the cost scales with the index.
+SELECT model_save('open', entry_fit(bid * exp(auction % 2), n, 'auction', auction, 'x.x', auction % 2)) = 'open' FROM (
+  SELECT auction, n, bid FROM model_simulate(model_define('values', 'uniform(1,2)', 'entry_cost', 0.15), 5000, 5) UNION ALL SELECT 0, 5, 0.1);
+SELECT abs(model_stat('open', 'entry_cost', 'x.x', 0) - 0.15) < 0.01, abs(model_stat('open', 'entry_cost', 'x.x', 1) - 0.408) < 0.03,
+       abs(model_revenue('open', 5, 'reserve', 1.3, 'x.x', 0) - 0.867) < 0.05;

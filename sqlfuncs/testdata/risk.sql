@@ -54,3 +54,7 @@ SELECT model_stat(entry_test(bid + 0.02 * n, n, 'auction', auction, 'boot', 39, 
        model_stat(entry_test(bid + 0.05 * n, n, 'auction', auction, 'boot', 39, 'quantile', 0.1, 'method', 'kernel'), 'p_value') = 0.025 FROM bids;
 SELECT entry_test(bid, n, 'auction', auction, 'x.a', n, 'x.b', n) FROM bids;
 --! at most one 'x.NAME'
+
+-- Trimming does not bias the comparison, and what does earns a warning.
+SELECT abs(model_stat(risk_fit(bid, n, 'trim', 0.1), 'crra') - 0.5) < 0.05, risk_fit(round(bid, 1), n) ->> 'warnings' LIKE '%bids this coarse%',
+       entry_test(bid, n, 'auction', auction, 'x.a', exp(rowid % 100 / 8.0), 'boot', 19) ->> 'warnings' LIKE '%give its logarithm%' FROM bids;

@@ -79,7 +79,7 @@ SELECT (SELECT count(*) FROM model_curve(m)), (SELECT count(*) FROM model_outcom
 
 -- What a model never has is an error that says what it offers.
 SELECT model_cdf(gpv_fit(bid, n), 0.5, 'of', 'shock') FROM bids;
---! it offers 'value' and 'bid'
+--! it offers 'value', 'bid'
 SELECT model_stat(gpv_fit(bid, n), 'shock_sd') FROM bids;
 --! it offers 'bids', 'auctions'
 SELECT model_quantile(gpv_fit(bid, n), 50) FROM bids;

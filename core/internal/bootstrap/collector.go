@@ -3,27 +3,28 @@ package bootstrap
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/auctiondb/auctiondb/core/internal/record"
 	"github.com/auctiondb/auctiondb/core/model"
 )
 
-var distributions = []string{"value", "bid"}
-
 // Collector gathers, from each draw, every number that a reader gives bounds for.
 type Collector struct {
-	scopes  []scope
-	index   *record.Index
-	series  []series
-	effects [][]moments
+	scopes        []scope
+	distributions []string
+	index         *record.Index
+	series        []series
+	effects       [][]moments
 }
 
-// scope is one count, or the pool, and the points at which the estimate has each
+// scope is one count and type, or a pool of them, and the points at which the estimate has each
 // of record.BandShares.
 type scope struct {
 	n        int
-	names    []string     // of summary rows
-	ranks, x [2][]float64 // by distribution
+	bidders  string
+	names    []string    // of summary rows
+	ranks, x [][]float64 // by distribution
 	reserves []float64
 }
 
@@ -38,21 +39,23 @@ type Reading struct {
 
 // NewCollector prepares for draws around a fit, for the pool and some counts.
 func NewCollector(m *model.Model, r *record.Record, counts []int, draws int) *Collector {
-	c := &Collector{index: r.Index}
-	for _, n := range append([]int{0}, counts...) {
-		s, q := scope{n: n}, &model.Query{N: n}
-		for _, row := range summary(m, n) {
+	c := &Collector{index: r.Index, distributions: m.Distributions()}
+	types := append([]string{""}, m.Types()...)
+	for i := range len(types) * (1 + len(counts)) {
+		s := scope{n: append([]int{0}, counts...)[i/len(types)], bidders: types[i%len(types)]}
+		s.ranks, s.x = make([][]float64, len(c.distributions)), make([][]float64, len(c.distributions))
+		for _, row := range s.summary(m) {
 			tally := slices.ContainsFunc(r.Tallies, func(t record.Stat) bool { return t.Name == row.Name })
 			if !tally && row.Name != "reserve_edge" {
 				s.names = append(s.names, row.Name)
 			}
 		}
-		market, _ := m.Market(q) // no query here can be refused
+		market, _ := m.Market(s.query("")) // a model that has none gives NaN
 		for _, share := range record.BandShares {
 			s.reserves = append(s.reserves, market.Reserve(share))
 		}
-		for j, of := range distributions {
-			d, _ := m.Distribution(&model.Query{N: n, Of: of})
+		for j, of := range c.distributions {
+			d, _ := m.Distribution(s.query(of))
 			from, to := d.Identified()
 			for _, share := range record.BandShares {
 				rank := min(from+share*(to-from), to)
@@ -72,8 +75,10 @@ func NewCollector(m *model.Model, r *record.Record, counts []int, draws int) *Co
 	return c
 }
 
-func summary(m *model.Model, n int) []model.Row {
-	rows, _ := m.Rows(&model.Query{N: n})
+func (s *scope) query(of string) *model.Query { return &model.Query{N: s.n, Type: s.bidders, Of: of} }
+
+func (s *scope) summary(m *model.Model) []model.Row {
+	rows, _ := m.Rows(s.query(""))
 	return rows
 }
 
@@ -82,7 +87,7 @@ func summary(m *model.Model, n int) []model.Row {
 func (c *Collector) Read(m *model.Model, r *record.Record) Reading {
 	numbers := make([]float64, 0, len(c.series))
 	for _, s := range c.scopes {
-		rows := summary(m, s.n)
+		rows := s.summary(m)
 		for _, name := range s.names {
 			value := math.NaN()
 			if i := slices.IndexFunc(rows, func(row model.Row) bool { return row.Name == name }); i >= 0 {
@@ -90,8 +95,8 @@ func (c *Collector) Read(m *model.Model, r *record.Record) Reading {
 			}
 			numbers = append(numbers, value)
 		}
-		for j, of := range distributions {
-			d, _ := m.Distribution(&model.Query{N: s.n, Of: of})
+		for j, of := range c.distributions {
+			d, _ := m.Distribution(s.query(of))
 			from, to := d.Identified() // a draw's reserve may hide more values
 			for _, rank := range s.ranks[j] {
 				numbers = append(numbers, d.Quantile(min(max(rank, from), to)))
@@ -102,7 +107,7 @@ func (c *Collector) Read(m *model.Model, r *record.Record) Reading {
 				}
 			}
 		}
-		market, _ := m.Market(&model.Query{N: s.n})
+		market, _ := m.Market(s.query(""))
 		start, size := len(numbers), len(s.reserves)
 		numbers = append(numbers, make([]float64, 2*size)...)
 		for k := range s.reserves {
@@ -144,25 +149,27 @@ func (c *Collector) Bands(level float64) *record.Bands {
 	for _, s := range c.scopes {
 		for i, row := range take(len(s.names)) {
 			spread := row.spread(level)
-			if s.names[i] == "mean_value" {
+			if strings.HasPrefix(s.names[i], "mean_value") {
 				// The mean leans on the highest bid, which a draw can only lower.
 				spread.upper = max(spread.upper, -spread.lower)
 				spread.lower = -spread.upper
 			}
 			bands.Intervals = append(bands.Intervals, record.Interval{
-				Name: s.names[i], N: s.n, SE: record.Number(spread.se),
+				Name: s.names[i], N: s.n, Type: s.bidders, SE: record.Number(spread.se),
 				Lower: record.Number(row.estimate + spread.lower), Upper: record.Number(row.estimate + spread.upper),
 			})
 		}
-		for _, of := range distributions {
-			curves := record.CurveBands{N: s.n, Of: of}
+		for _, of := range c.distributions {
+			curves := record.CurveBands{N: s.n, Type: s.bidders, Of: of}
 			for _, to := range []*record.Band{&curves.X, &curves.CDF, &curves.PDF} {
 				*to, _ = band(take(points), level, false)
 			}
 			bands.Curves = append(bands.Curves, curves)
 		}
 		revenue := take(points)
-		bands.Revenue = append(bands.Revenue, revenueBands(s.n, revenue, take(points), level))
+		if noSale := take(points); !math.IsNaN(s.reserves[0]) {
+			bands.Revenue = append(bands.Revenue, revenueBands(s.n, revenue, noSale, level))
+		}
 	}
 	for j := range rest {
 		bands.SlopeErrors = append(bands.SlopeErrors, record.Number(rest[j].spread(level).se))

@@ -58,6 +58,7 @@ type Gauge struct {
 
 	counts       []int
 	centre, unit float64
+	below        float64 // rivals weaker than all those kept, as a share of the kept
 	kernel       bool
 	measure      func(data *prepare.Grouped, groups []smooth.Empirical) *Gaps
 	// covariance holds the terms in 1, θ and θ² of that of the gaps between values,
@@ -77,17 +78,19 @@ func enough(bids smooth.Empirical, n int) bool {
 // New chooses the counts to compare, warns of the others, and measures the sample.
 // It returns a *record.Unfit if there are not two.
 func New(data *prepare.Grouped, o Options, r *record.Record) (*Gauge, error) {
-	groups, err := choose(data.Groups, r)
+	g, bids, err := newGauge(data, r)
 	if err != nil {
 		return nil, err
 	}
-	g := &Gauge{kernel: o.Kernel, centre: groups[0].Quantile(0.5)}
-	var bids []smooth.Empirical
-	for _, group := range groups {
-		g.counts, bids, g.Bids = append(g.counts, group.N), append(bids, group.Empirical), g.Bids+group.Size()
-		g.unit = max(g.unit, cmp.Or(group.Quantile(0.9)-group.Quantile(0.1), group.Span()))
-	}
+	g.kernel = o.Kernel
 	conditional := o.Conditional && data.Index != nil && len(data.Index.Slopes) == 1
+	if conditional {
+		if x := covariate(rowsOf(data, g.counts, firstNumeric)...); x.Quantile(0.99)-x.Quantile(0.01) > 5*(x.Quantile(0.75)-x.Quantile(0.25)) &&
+			x.Quantile(0.75) > x.Quantile(0.25) {
+			r.Warnf("'x.%s' has a long tail, in which unlike auctions are compared and p-values are too small; give its logarithm",
+				data.Index.Slopes[0].Name)
+		}
+	}
 	switch {
 	case o.Kernel && conditional:
 		g.useLocalKernel(data, bids, o)
@@ -100,10 +103,30 @@ func New(data *prepare.Grouped, o Options, r *record.Record) (*Gauge, error) {
 	return g, nil
 }
 
+// Comparable returns the *record.Unfit of New, if it would.
+func Comparable(data *prepare.Grouped, r *record.Record) error {
+	_, err := choose(data.Groups, &record.Record{Fit: record.Fit{Side: r.Side}})
+	return err
+}
+
+// newGauge returns one that cannot measure yet, and the bids of its counts.
+func newGauge(data *prepare.Grouped, r *record.Record) (g *Gauge, bids []smooth.Empirical, err error) {
+	groups, err := choose(data.Groups, r)
+	if err != nil {
+		return nil, nil, err
+	}
+	g = &Gauge{below: data.Trimmed(), centre: groups[0].Quantile(0.5)}
+	for _, group := range groups {
+		g.counts, bids, g.Bids = append(g.counts, group.N), append(bids, group.Empirical), g.Bids+group.Size()
+		g.unit = max(g.unit, cmp.Or(group.Quantile(0.9)-group.Quantile(0.1), group.Span()))
+	}
+	return g, bids, nil
+}
+
 func choose(all []prepare.Group, r *record.Record) ([]prepare.Group, error) {
 	if len(all) == 1 {
 		return nil, record.Unfitf(record.NotIdentified, "every usable bid has n = %d, and only a change in competition tells "+
-			"risk aversion and entry from %ss; pool auctions with at least two different numbers of bidders", all[0].N, r.Noun())
+			"risk aversion, beliefs and entry from %ss; pool auctions with at least two different numbers of bidders", all[0].N, r.Noun())
 	}
 	groups := slices.DeleteFunc(slices.Clone(all), func(g prepare.Group) bool { return !enough(g.Empirical, g.N) })
 	if len(groups) < 2 {
@@ -120,6 +143,7 @@ func choose(all []prepare.Group, r *record.Record) ([]prepare.Group, error) {
 			unused, bids = append(unused, group.N), bids+group.Size()
 		}
 	}
+	warnOfRounding(groups, r)
 	if unused != nil {
 		r.Warnf("n = %s (%s) is left out of the comparison: a count needs %d bids and %d auctions, and at most %d are compared",
 			words.Ints(unused), words.Count(bids, "bid"), minBids, minAuctions, maxCounts)
@@ -127,9 +151,29 @@ func choose(all []prepare.Group, r *record.Record) ([]prepare.Group, error) {
 	return groups, nil
 }
 
+func warnOfRounding(groups []prepare.Group, r *record.Record) {
+	const most = 0.08
+	for _, g := range groups {
+		for i := range 20 {
+			if tied := g.Weight(g.Ties(g.Index((float64(i) + 0.5) / 20 * g.Size()))); tied > max(most*g.Size(), 10) {
+				r.Warnf("one price holds %s of the bids with n = %d; bids this coarse bias the comparison of counts, "+
+					"and make p-values too small", words.Percent(tied/g.Size()), g.N)
+				return
+			}
+		}
+	}
+}
+
 // Read measures a draw. It returns nil if the draw lacks bids that are compared.
 func (g *Gauge) Read(data *prepare.Grouped) *Gaps {
-	var bids []smooth.Empirical
+	if bids := g.compared(data); bids != nil {
+		return g.measure(data, bids)
+	}
+	return nil
+}
+
+// compared returns the bids of the gauge's counts, or nil if one is missing.
+func (g *Gauge) compared(data *prepare.Grouped) (bids []smooth.Empirical) {
 	for _, group := range data.Groups {
 		if slices.Contains(g.counts, group.N) {
 			bids = append(bids, group.Empirical)
@@ -138,7 +182,7 @@ func (g *Gauge) Read(data *prepare.Grouped) *Gaps {
 	if len(bids) < len(g.counts) {
 		return nil
 	}
-	return g.measure(data, bids)
+	return bids
 }
 
 // addPair appends the next pair.

@@ -40,7 +40,7 @@ func (g *Gauge) differences(readings [][]reading) *Gaps {
 		for j, low := range readings[c] {
 			high, point := readings[c+1][j], pair.Start+j
 			gaps.Bid[point] = high.bid - low.bid
-			gaps.Markup[point] = g.Points[point].Rank * (high.slope/float64(pair.High-1) - low.slope/float64(pair.Low-1))
+			gaps.Markup[point] = (g.below + g.Points[point].Rank) * (high.slope/float64(pair.High-1) - low.slope/float64(pair.Low-1))
 		}
 	}
 	return gaps
@@ -74,7 +74,7 @@ func (g *Gauge) useKernel(groups []smooth.Empirical, o Options) {
 			for j, r := range readings[c] {
 				rank, squared := points[j].Rank, r.slope*r.slope/groups[c].Size()
 				bid[pair.Start+j] += rank * (1 - rank) * squared
-				markup[pair.Start+j] += math.Pow(rank/float64(g.counts[c]-1), 2) * squared * r.slope * triweightRoughness * g.unit / bandwidths[c]
+				markup[pair.Start+j] += math.Pow((g.below+rank)/float64(g.counts[c]-1), 2) * squared * r.slope * triweightRoughness * g.unit / bandwidths[c]
 			}
 		}
 	}
@@ -89,7 +89,7 @@ const nearAuctions = 20
 // useLocalKernel compares at one rank, with kernel weights around the covariate's
 // deciles, and then around its mean, which is the point tested.
 func (g *Gauge) useLocalKernel(data *prepare.Grouped, groups []smooth.Empirical, o Options) {
-	rows := rowsOf(data, g.counts)
+	rows := rowsOf(data, g.counts, firstNumeric)
 	x := covariate(rows...)
 	var points []Point
 	var places []float64
@@ -112,7 +112,7 @@ func (g *Gauge) useLocalKernel(data *prepare.Grouped, groups []smooth.Empirical,
 				distances[i].x = math.Abs(distances[i].x - place)
 			}
 			near := covariate(distances)
-			windows[c] = append(windows[c], max(smooth.RuleOfThumb(spread, near.Size()/n),
+			windows[c] = append(windows[c], max(smooth.TriweightScale*smooth.RuleOfThumb(spread, near.Size()/n),
 				1.5*near.X[near.Index(nearAuctions*n)], math.SmallestNonzeroFloat64))
 		}
 	}
@@ -120,7 +120,7 @@ func (g *Gauge) useLocalKernel(data *prepare.Grouped, groups []smooth.Empirical,
 	g.measure = func(data *prepare.Grouped, _ []smooth.Empirical) *Gaps {
 		readings := make([][]reading, len(g.counts))
 		var near []row
-		for c, rows := range rowsOf(data, g.counts) {
+		for c, rows := range rowsOf(data, g.counts, firstNumeric) {
 			for j, place := range places {
 				near = near[:0]
 				for _, r := range rows {

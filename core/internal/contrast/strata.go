@@ -14,13 +14,15 @@ import (
 // row is a bid with its covariate.
 type row struct{ bid, weight, x float64 }
 
+func firstNumeric(c *prepare.Cell) float64 { return c.Numeric[0] }
+
 // rowsOf returns the rows of each count, sorted by bid.
-func rowsOf(data *prepare.Grouped, counts []int) [][]row {
+func rowsOf(data *prepare.Grouped, counts []int, x func(*prepare.Cell) float64) [][]row {
 	rows := make([][]row, len(counts))
 	for _, cell := range data.Cells() {
 		if c, used := slices.BinarySearch(counts, cell.N); used {
 			for i, bid := range cell.Bids.X {
-				rows[c] = append(rows[c], row{bid, cell.Bids.Weight(i, i+1), cell.Numeric[0]})
+				rows[c] = append(rows[c], row{bid, cell.Bids.Weight(i, i+1), x(&cell)})
 			}
 		}
 	}
@@ -72,19 +74,21 @@ func meanX(rows []row) (mean float64) {
 // strata cut auctions by their covariate, which may change the shape of values as
 // well as their scale. The zero value cuts nothing.
 type strata struct {
+	x       func(*prepare.Cell) float64
 	cuts    []float64 // where each but the first starts
 	centres []float64
 	span    float64
 }
 
 // newStrata makes more as the data grow, and never parts equal covariates.
-func newStrata(data *prepare.Grouped, counts []int, groups []smooth.Empirical) (s strata) {
+func newStrata(data *prepare.Grouped, counts []int, groups []smooth.Empirical, by func(*prepare.Cell) float64) (s strata) {
+	s.x = by
 	var size float64
 	for c := range len(groups) - 1 {
 		size = max(size, min(groups[c].Size(), groups[c+1].Size()))
 	}
 	number := min(math.Round(math.Cbrt(size/30)), math.Floor(size/2/minBids), 10)
-	rows := rowsOf(data, counts)
+	rows := rowsOf(data, counts, by)
 	x := covariate(rows...)
 	for k := 1.0; k < number; k++ {
 		target := k / number * x.Size()
@@ -122,7 +126,7 @@ func (s strata) split(data *prepare.Grouped, counts []int, groups []smooth.Empir
 	bids := make([][]smooth.Empirical, len(groups))
 	if s.cuts != nil {
 		parts, means := make([][][]row, len(counts)), make([][]float64, len(counts))
-		for c, rows := range rowsOf(data, counts) {
+		for c, rows := range rowsOf(data, counts, s.x) {
 			parts[c] = s.partition(rows)
 			for _, part := range parts[c] {
 				bids[c], means[c] = append(bids[c], empirical(part)), append(means[c], meanX(part)/s.span)

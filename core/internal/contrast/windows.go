@@ -29,15 +29,23 @@ var grid = func() (ranks [steps + 1]float64) {
 	return ranks
 }()
 
+func (g *Gauge) quantiles(bids smooth.Empirical) (quantiles [steps + 1]float64) {
+	for k, rank := range grid {
+		quantiles[k] = g.scaled(bids.Quantile(rank))
+	}
+	return quantiles
+}
+
 // window holds the weights of the quantiles on the grid in the two integrals.
 type window struct{ bid, markup []float64 }
 
-// newWindow is a triangle over angles, with an integral of 1 over ranks.
-func newWindow(centre, halfWidth float64) window {
+// newWindow is a triangle over angles, with an integral of 1 over ranks. A bidder also
+// beats the rivals below rank 0, which a reserve or trimming hides.
+func newWindow(centre, halfWidth, below float64) window {
 	w := window{make([]float64, steps+1), make([]float64, steps+1)}
 	for k := range steps {
 		height := max(1-math.Abs((float64(k)+0.5)/steps-centre)/halfWidth, 0)
-		mass, moment := height*(grid[k+1]-grid[k])/2, height*(grid[k]+grid[k+1])/2
+		mass, moment := height*(grid[k+1]-grid[k])/2, height*(below+(grid[k]+grid[k+1])/2)
 		w.bid[k], w.bid[k+1] = w.bid[k]+mass, mass
 		w.markup[k], w.markup[k+1] = w.markup[k]-moment, moment
 	}
@@ -45,6 +53,17 @@ func newWindow(centre, halfWidth float64) window {
 	floats.Scale(1/total, w.bid)
 	floats.Scale(1/total, w.markup)
 	return w
+}
+
+// layWindows returns those for a number of bids, and their centres. They narrow slowly
+// as the data grow, and stop a few bids short of each end of the smallest sample.
+func layWindows(size, smallest, below float64) (windows []window, ranks []float64) {
+	number, margin := min(max(math.Round(6*math.Pow(size/1000, 0.2)), 3), 12), angle(max(0.01, 3/smallest))
+	width := (1 - 2*margin) / (number + 1)
+	for j := 1.0; j <= number; j++ {
+		windows, ranks = append(windows, newWindow(margin+j*width, width, below)), append(ranks, rankAt(margin+j*width))
+	}
+	return windows, ranks
 }
 
 // block is the bids of one count in one stratum, and how they enter the points of
@@ -63,21 +82,18 @@ type term struct {
 func (g *Gauge) useWindows(data *prepare.Grouped, groups []smooth.Empirical, conditional bool) {
 	var s strata
 	if conditional {
-		s = newStrata(data, g.counts, groups)
+		s = newStrata(data, g.counts, groups, firstNumeric)
 	}
 	sample := s.split(data, g.counts, groups)
 	blocks := g.layOut(sample)
 	g.measure = func(data *prepare.Grouped, groups []smooth.Empirical) *Gaps {
 		gaps, parts := g.newGaps(), s.split(data, g.counts, groups)
-		var quantiles [steps + 1]float64
 		for _, b := range blocks {
 			bids := parts[b.count][b.stratum]
 			if len(bids.X) == 0 {
 				return nil
 			}
-			for k, rank := range grid {
-				quantiles[k] = g.scaled(bids.Quantile(rank))
-			}
+			quantiles := g.quantiles(bids)
 			for _, t := range b.terms {
 				gaps.Bid[t.point] += t.weight * floats.Dot(t.bid, quantiles[:])
 				gaps.Markup[t.point] += t.weight * floats.Dot(t.markup, quantiles[:]) / float64(g.counts[b.count]-1)
@@ -111,21 +127,18 @@ func (g *Gauge) layOut(sample [][]smooth.Empirical) (blocks []block) {
 				weights[s], smallest = 2/(1/a.Size()+1/b.Size()), min(smallest, a.Size(), b.Size())
 			}
 		}
-		// Windows narrow slowly as the data grow, and stop a few bids short of each end.
 		size := floats.Sum(weights)
-		number, margin := min(max(math.Round(6*math.Pow(size/1000, 0.2)), 3), 12), angle(max(0.01, 3/smallest))
-		width := (1 - 2*margin) / (number + 1)
+		windows, ranks := layWindows(size, smallest, g.below)
 		var points []Point
-		for j := range int(number) {
-			centre := margin + float64(j+1)*width
-			w, point := newWindow(centre, width), len(g.Points)+j
+		for j, w := range windows {
+			point := len(g.Points) + j
 			for s, weight := range weights {
 				if at := low*(whole+1) + s; weight > 0 {
 					terms[at] = append(terms[at], term{point, -weight / size, w})
 					terms[at+whole+1] = append(terms[at+whole+1], term{point, weight / size, w})
 				}
 			}
-			points = append(points, Point{Rank: rankAt(centre)})
+			points = append(points, Point{Rank: ranks[j]})
 		}
 		g.addPair(points)
 	}
@@ -137,15 +150,16 @@ func (g *Gauge) layOut(sample [][]smooth.Empirical) (blocks []block) {
 	return blocks
 }
 
-// addCovariance uses that a bid at rank u moves a sum Σ c b(τ) by Σ c q(τ) over the
-// ranks τ above u, less the mean of that, over the number of bids.
-func (g *Gauge) addCovariance(b block, bids smooth.Empirical) {
+// influences returns what turns the weights of a sum Σ c b(τ) into a vector whose product
+// with another such is the covariance of the two sums. A bid at rank u moves the sum by
+// Σ c q(τ) over the ranks τ above u, less the mean of that, over the number of bids.
+func influences(bids smooth.Empirical, unit float64) func(scale float64, weights []float64) []float64 {
 	spline := smooth.FitSpline(bids, smooth.SplineOptions{Intervals: smooth.Intervals(bids.Size())})
 	var slopes [steps]float64
 	for k := 1; k < steps; k++ {
-		slopes[k] = spline.Slope(grid[k]) / g.unit
+		slopes[k] = spline.Slope(grid[k]) / unit
 	}
-	influence := func(scale float64, weights []float64) []float64 {
+	return func(scale float64, weights []float64) []float64 {
 		moves := make([]float64, steps)
 		var mean float64
 		for k := steps - 2; k >= 0; k-- {
@@ -157,6 +171,10 @@ func (g *Gauge) addCovariance(b block, bids smooth.Empirical) {
 		}
 		return moves
 	}
+}
+
+func (g *Gauge) addCovariance(b block, bids smooth.Empirical) {
+	influence := influences(bids, g.unit)
 	moves := make([]window, len(b.terms))
 	for i, t := range b.terms {
 		moves[i] = window{influence(t.weight, t.bid), influence(t.weight/float64(g.counts[b.count]-1), t.markup)}

@@ -4,6 +4,7 @@
 package design
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"sort"
@@ -28,6 +29,10 @@ type Design struct {
 	CRRA    float64
 	// Absent is the chance that a potential bidder does not enter.
 	Absent float64
+	// Belief, if not nil, is what bidders take Values to be.
+	Belief Law
+	// Shock is the standard deviation of a normal log shock to each auction.
+	Shock float64
 
 	values, bids []float64
 }
@@ -41,7 +46,7 @@ func New(d Design) *Design {
 	}
 	// Steps grow with the value, to serve long tails.
 	span := d.Values.Quantile(1-1e-9) - lowest
-	win := func(v float64) float64 { return math.Pow(d.Absent+(1-d.Absent)*d.Values.CDF(v), k) }
+	win := func(v float64) float64 { return math.Pow(d.Absent+(1-d.Absent)*cmp.Or(d.Belief, d.Values).CDF(v), k) }
 	d.values, d.bids = []float64{lowest}, []float64{lowest}
 	var integral float64
 	for i := 1; i <= steps; i++ {
@@ -78,14 +83,18 @@ func (d *Design) Draw(random *rand.Rand, auctions int, to *auction.Sample) (valu
 	}
 	for range auctions {
 		id++
+		shock := 1.0
+		if d.Shock > 0 {
+			shock = math.Exp(d.Shock * random.NormFloat64())
+		}
 		for range d.N {
 			value := d.Values.Quantile(1e-9 + (1-2e-9)*random.Float64())
 			if d.Absent > 0 && random.Float64() < d.Absent {
 				continue
 			}
 			if bid := d.Bid(value); !math.IsNaN(bid) {
-				to.Bids, to.Counts, to.Auctions = append(to.Bids, bid), append(to.Counts, d.N), append(to.Auctions, id)
-				values = append(values, value)
+				to.Bids, to.Counts, to.Auctions = append(to.Bids, shock*bid), append(to.Counts, d.N), append(to.Auctions, id)
+				values = append(values, shock*value)
 			}
 		}
 	}
@@ -112,6 +121,20 @@ func (a Power) CDF(x float64) float64 { return math.Pow(min(max(x, 0), 1), float
 
 // Quantile implements Law.
 func (a Power) Quantile(rank float64) float64 { return math.Pow(rank, 1/float64(a)) }
+
+// Linear has the density 1 + Tilt (1 - 2x) on [0, 1], moved up by Shift.
+type Linear struct{ Tilt, Shift float64 }
+
+// CDF implements Law.
+func (l Linear) CDF(x float64) float64 {
+	x = min(max(x-l.Shift, 0), 1)
+	return x + l.Tilt*x*(1-x)
+}
+
+// Quantile implements Law.
+func (l Linear) Quantile(rank float64) float64 {
+	return l.Shift + 2*rank/(1+l.Tilt+math.Sqrt((1+l.Tilt)*(1+l.Tilt)-4*l.Tilt*rank))
+}
 
 // Mixture is half one law and half another.
 type Mixture [2]Law

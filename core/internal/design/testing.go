@@ -3,6 +3,7 @@ package design
 import (
 	"flag"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/auctiondb/auctiondb/core/auction"
@@ -63,3 +64,6 @@ func (n Negated) CDF(x float64) float64 { return 1 - n.Law.CDF(-x) }
 
 // Quantile implements Law.
 func (n Negated) Quantile(rank float64) float64 { return -n.Law.Quantile(1 - rank) }
+
+// Median returns the middle of some numbers.
+func Median(xs []float64) float64 { return slices.Sorted(slices.Values(xs))[len(xs)/2] }

@@ -19,6 +19,8 @@ type Rivalry struct {
 	Participation float64
 	// Theta is 1 less the coefficient of relative risk aversion.
 	Theta float64
+	// Belief, if not nil, is what bidders go by instead of the truth. It needs one count.
+	Belief *Belief
 }
 
 // Known returns the same rivalry among exactly n bidders.
@@ -70,13 +72,21 @@ func (r Rivalry) logChance(rank float64) float64 {
 
 // LogWin is the logarithm of W^(1/θ), the weight that a bidder puts on winning,
 // up to a constant.
-func (r Rivalry) LogWin(rank float64) float64 { return r.logChance(rank) / r.Theta }
+func (r Rivalry) LogWin(rank float64) float64 {
+	if n := r.Counts[0].N; r.Belief != nil && n > 1 {
+		return float64(n-1) * r.Belief.Log(r.Beaten(rank)) / r.Theta
+	}
+	return r.logChance(rank) / r.Theta
+}
 
 // Shade is θ W/W', so that value = bid + Shade × the slope of bids over ranks.
 // With a known count it is θ (τ + (1-p)/p) / (n-1).
 func (r Rivalry) Shade(rank float64) float64 {
 	z := r.Beaten(rank)
 	_, chance, rivals := r.sums(z)
+	if r.Belief != nil {
+		rivals *= r.Belief.Slope(z)
+	}
 	return r.Theta * z * chance / rivals / r.Participation
 }
 

@@ -20,7 +20,7 @@ type Strategy struct {
 func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 	bids := make([]float64, len(ranks))
 	bids[0] = values[0]
-	if n := rivalry.Counts[0].N; len(rivalry.Counts) == 1 && rivalry.Theta == 1 && n > 1 && n <= 32 {
+	if n := rivalry.Counts[0].N; len(rivalry.Counts) == 1 && rivalry.Theta == 1 && rivalry.Belief == nil && n > 1 && n <= 32 {
 		// Then W is a small whole power, and its mean a short geometric sum.
 		var markup float64
 		for k := 1; k < len(ranks); k++ {
@@ -39,24 +39,28 @@ func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 	}
 	markup, logWin := 0.0, rivalry.LogWin(ranks[0])
 	for k := 1; k < len(ranks); k++ {
-		from, to := rivalry.Beaten(ranks[k-1]), rivalry.Beaten(ranks[k])
 		next := rivalry.LogWin(ranks[k])
-		fall, step := logWin-next, (to-from)/to
-		var mean float64 // of W over the step, as a share of W at its end
-		switch {
-		case to == from:
-			mean, fall = 1, 0
-		case from == 0:
-			mean = 1 / (1 + to/rivalry.Participation/rivalry.Shade(ranks[k]))
-		default:
-			logRatio := math.Log1p(-step)
-			mean = -math.Expm1(fall+logRatio) / (step * (1 + fall/logRatio))
-		}
-		markup = markup*math.Exp(fall) + (values[k]-values[k-1])*mean
+		fall, mean := rivalry.step(ranks[k-1], ranks[k], logWin-next)
+		markup = markup*fall + (values[k]-values[k-1])*mean
 		bids[k] = min(max(values[k]-markup, bids[k-1]), values[k])
 		logWin = next
 	}
 	return &Strategy{rivalry, ranks, values, bids}
+}
+
+// step returns W at one rank, and its mean up to the next, as shares of W at that next
+// one. logFall is the logarithm of the first.
+func (r Rivalry) step(rank, next, logFall float64) (fall, mean float64) {
+	from, to := r.Beaten(rank), r.Beaten(next)
+	switch step := (to - from) / to; {
+	case to == from:
+		return 1, 1
+	case from == 0:
+		return math.Exp(logFall), 1 / (1 + to/r.Participation/r.Shade(next))
+	default:
+		logRatio := math.Log1p(-step)
+		return math.Exp(logFall), -math.Expm1(logFall+logRatio) / (step * (1 + logFall/logRatio))
+	}
 }
 
 // Bid returns the bid of a value under a reserve, which may be -Inf for the

@@ -42,7 +42,7 @@ func Run(ctx context.Context, job Job) (*model.Model, error) {
 func finish(r *record.Record, err error) (*model.Model, error) {
 	if unfit, is := errors.AsType[*record.Unfit](err); is {
 		r.Status, r.Message = unfit.Status, unfit.Message
-		r.Fit = record.Fit{Side: r.Side, Tallies: r.Tallies, Bare: r.Bare}
+		r.Fit = record.Fit{Side: r.Side, Tallies: r.Tallies, Bare: r.Bare, Bounded: r.Bounded}
 	} else if err != nil {
 		return nil, err
 	}
@@ -69,9 +69,14 @@ func (job *Job) fit(ctx context.Context, r *record.Record) error {
 	if err != nil {
 		return err
 	}
-	warnOfNegativeCosts(grouped, r)
-	warnOfTail(m, r)
-	warnOfEdge(m, r)
+	if !job.Rules.Together {
+		warnOfCorrelation(grouped, r)
+	}
+	if !r.Bounded {
+		warnOfNegativeCosts(grouped, r)
+		warnOfTail(m, r)
+		warnOfEdge(m, r)
+	}
 	if job.Options.Boot == 0 {
 		return nil
 	}

@@ -76,7 +76,7 @@ func bandCounts(r *record.Record) (counts []int) {
 	var without []int
 	for _, tally := range r.Tallies {
 		switch {
-		case tally.Name != "auctions" || tally.N == 0:
+		case tally.Name != "auctions" || tally.N == 0 || tally.Type != "":
 		case tally.Value >= minAuctions && len(counts) < maxBandCounts:
 			counts = append(counts, tally.N)
 		default:

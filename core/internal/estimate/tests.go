@@ -55,6 +55,12 @@ func RunTest(ctx context.Context, job Job, test func(*Trial) error) (m *model.Mo
 // Resample returns what read makes of each bootstrap draw, without those for which
 // it has no answer. read runs on many goroutines, and must not keep the draw.
 func Resample[T any](ctx context.Context, t *Trial, read func(*prepare.Grouped) *T) ([]*T, error) {
+	scratch := make([]prepare.Scratch, parallel.Workers())
+	return Repeat(ctx, t, func(worker int, random *rand.Rand) *T { return read(t.data.Draw(ctx, random, &scratch[worker])) })
+}
+
+// Repeat is Resample for a test that makes its own draws.
+func Repeat[T any](ctx context.Context, t *Trial, draw func(worker int, random *rand.Rand) *T) ([]*T, error) {
 	auctions := float64(t.data.Auctions())
 	if auctions < minAuctions {
 		return nil, record.Unfitf(record.TooFewBids, "a test needs at least %d auctions to resample, and has %s", minAuctions, words.Whole(auctions))
@@ -63,9 +69,7 @@ func Resample[T any](ctx context.Context, t *Trial, read func(*prepare.Grouped) 
 		t.Record.Warnf("with only %s to resample, p-values are rough", words.Count(auctions, "auction"))
 	}
 	var results []*T
-	scratch := make([]prepare.Scratch, parallel.Workers())
-	err := bootstrap.Run(ctx, t.options.Boot, seedOf(t.options), t.options.Progress,
-		func(worker int, random *rand.Rand) *T { return read(t.data.Draw(ctx, random, &scratch[worker])) },
+	err := bootstrap.Run(ctx, t.options.Boot, seedOf(t.options), t.options.Progress, draw,
 		func(result *T) {
 			if result != nil {
 				results = append(results, result)

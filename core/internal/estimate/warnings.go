@@ -14,7 +14,7 @@ import (
 
 // warnOfNegativeCosts counts them where every bid is positive.
 func warnOfNegativeCosts(g *prepare.Grouped, r *record.Record) {
-	if r.Side != auction.Procurement {
+	if r.Side != auction.Procurement || r.Populations[0].Shock != nil || r.Utility != nil { // whose curves are not of these bids
 		return
 	}
 	var negative, total, worstShare float64
@@ -45,6 +45,16 @@ func warnOfNegativeCosts(g *prepare.Grouped, r *record.Record) {
 	r.Warnf("negative costs lie behind %s (%s of all%s); they are kept, but a bid that low is hard to explain by "+
 		"private costs alone: the auctions may differ in ways that the covariates miss",
 		words.Count(negative, "bid"), words.Percent(negative/total), detail)
+}
+
+// warnOfCorrelation speaks up if bids of one auction are on the same side of their median
+// more often than both chance and a correlation of 0.1 would have it.
+func warnOfCorrelation(g *prepare.Grouped, r *record.Record) {
+	if correlation, z := g.Correlation(); correlation > 0.1 && z > 4 {
+		r.Warnf("the bids of one auction are correlated (about %.2f%s), so auctions differ in ways that bidders see and "+
+			"the fit does not, and shading is overstated; add covariates, or use hetero_fit",
+			correlation, map[bool]string{true: " after the covariates"}[g.Index != nil])
+	}
 }
 
 // warnOfTail speaks up if the top hundredth of values is a large part of their

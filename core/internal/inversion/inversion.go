@@ -54,6 +54,9 @@ type Estimator struct {
 	// Entry says that bidders may stay out whatever their values. Without a reserve,
 	// the weakest bid of each count then acts as one.
 	Entry bool
+	// Shading, if not nil, turns the markup that the record implies at a rank into the
+	// bidder's own. The counts then share one participation.
+	Shading func(rank, markup float64) float64
 
 	tuning map[int]tuning // by count, from the fit, for its draws
 }
@@ -91,6 +94,9 @@ func (e *Estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	}
 	return nil
 }
+
+// Fitted reports whether Fit saw a count, as Refit needs.
+func (e *Estimator) Fitted(n int) bool { return e.tuning[n].fitted != nil }
 
 // Refit implements estimate.Estimator.
 func (e *Estimator) Refit(_ context.Context, data *prepare.Grouped, r *record.Record) error {

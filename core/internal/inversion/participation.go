@@ -35,6 +35,15 @@ func invert(f func(float64) float64, y float64) float64 {
 // turnout is the auctions of one potential count, and their bids.
 type turnout struct{ auctions, bids float64 }
 
+// Participation estimates the chance that a potential bidder bids, for all counts at once.
+func Participation(data *prepare.Grouped, r *record.Record) (float64, error) {
+	rates, err := (&Estimator{Uncertain: true}).participation(data, r)
+	if err != nil {
+		return 0, err
+	}
+	return rates[0], nil
+}
+
 // participation returns the chance of bidding for each of the data's tallies, or
 // NaN where it is unknown. Where bids are grouped by actual count, it also records
 // the potential ones.
@@ -72,7 +81,7 @@ func (e *Estimator) participation(data *prepare.Grouped, r *record.Record) ([]fl
 		for _, n := range counts {
 			r.Auctions = append(r.Auctions, record.Auctions{N: n, Share: turnouts[n].auctions / equilibrium.AnyBid(n, pooled)})
 		}
-	case !e.Uncertain && pooled < 1 && len(counts) > 1:
+	case !e.Uncertain && e.Shading == nil && pooled < 1 && len(counts) > 1:
 		for i, tally := range data.Tallies {
 			n, t := tally.N, turnouts[tally.N]
 			mean := (t.bids + borrowedAuctions*equilibrium.BidsPerAuction(n, pooled)) / (t.auctions + borrowedAuctions)

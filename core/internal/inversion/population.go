@@ -17,11 +17,14 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 			c.markups = append(c.markups, g.markup(rank, c.slopes[k]))
 		}
 	}
+	for k := 0; e.Shading != nil && k < len(c.markups); k++ {
+		c.markups[k] = e.Shading(g.ranks[k], c.markups[k])
+	}
 	p = record.Population{
 		Counts: g.rivalry.Counts, Uncertain: e.Uncertain, Participation: g.rivalry.Participation,
 		Binding: g.reserve != nil, Actual: e.Actual && g.reserve != nil, Excluded: g.excluded,
 		Size: g.Size(), Auctions: g.auctions, Start: g.start,
-		Bids: c.bids, Values: g.level(c.bids, c.markups),
+		Bids: c.bids, Values: Level(c.bids, c.markups, g.sampleRanks),
 	}
 	for k, width := range widths(g.sampleRanks) {
 		if math.Abs(p.Values[k]-c.bids[k]-c.markups[k]) > 0.1*c.markups[k] {
@@ -36,17 +39,23 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 	}
 	values := p.Values
 	if c.smoothBids != nil {
-		values = g.level(c.smoothBids, c.markups)
+		values = Level(c.smoothBids, c.markups, g.sampleRanks)
 	}
 	for k, slope := range curve.Slopes(g.ranks, values) {
+		// The slope is a difference of noisy terms, and one that happens to be near 0 would
+		// make a spike. It is held to half of its mean over the ranks around.
+		rank := g.ranks[k]
+		if reach := min(0.25*math.Pow(g.Size(), -0.2), (rank-g.ranks[0])/2, (g.ranks[curve.Segments]-rank)/2); reach > 0 {
+			slope = max(slope, (curve.Locate(g.ranks, rank+reach).In(values)-curve.Locate(g.ranks, rank-reach).In(values))/(4*reach))
+		}
 		// Where values were levelled, their density is large but finite.
 		p.ValueDensity = append(p.ValueDensity, min(1/slope, 1000*p.BidDensity[k]))
 	}
 	return p, moved
 }
 
-// level returns bids plus markups, made to rise with the bids.
-func (g *group) level(bids, markups []float64) []float64 {
+// Level returns bids plus markups at some ranks, made to rise with the bids.
+func Level(bids, markups, ranks []float64) []float64 {
 	values := make([]float64, len(bids))
 	for k := range values {
 		values[k] = bids[k] + markups[k]
@@ -59,7 +68,7 @@ func (g *group) level(bids, markups []float64) []float64 {
 			values[k] = max(min(value, above[len(above)/2]), bids[k])
 		}
 	}
-	rising := smooth.Isotonic(bids, values, widths(g.sampleRanks))
+	rising := smooth.Isotonic(bids, values, widths(ranks))
 	for k, bid := range bids {
 		values[k] = max(rising.At(bid), bid)
 		if k > 0 {

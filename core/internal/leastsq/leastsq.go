@@ -4,6 +4,7 @@ package leastsq
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -46,8 +47,13 @@ func Minimise(ctx context.Context, p Problem, x []float64, tolerance float64) Re
 		var largest float64
 		for j, column := range derivatives {
 			descent[j] = -floats.Dot(column, residuals)
-			for k := j; k < size; k++ {
-				normal[j*size+k] = floats.Dot(column, derivatives[k])
+			for k := range j + 1 {
+				normal[k*size+j] = 0
+			}
+			for start, end := range runs(column) {
+				for k := range j + 1 {
+					normal[k*size+j] += floats.Dot(column[start:end], derivatives[k][start:end])
+				}
 			}
 			largest = max(largest, normal[j*size+j])
 		}
@@ -89,6 +95,27 @@ func Minimise(ctx context.Context, p Problem, x []float64, tolerance float64) Re
 	return r
 }
 
+// runs yields the stretches of a column between long runs of zeros.
+func runs(column []float64) iter.Seq2[int, int] {
+	const long = 64
+	return func(yield func(start, end int) bool) {
+		start, end := 0, 0
+		for i, x := range column {
+			if x == 0 {
+				continue
+			}
+			if i-end >= long {
+				if !yield(start, end) {
+					return
+				}
+				start = i
+			}
+			end = i + 1
+		}
+		yield(start, end)
+	}
+}
+
 func solve(normal, descent []float64, damping float64) (step []float64, ok bool) {
 	size, damped := len(descent), slices.Clone(normal)
 	for j := range size {
@@ -101,4 +128,33 @@ func solve(normal, descent []float64, damping float64) (step []float64, ok bool)
 	step = slices.Clone(descent)
 	lapack64.Potrs(factor, blas64.General{Rows: size, Cols: 1, Stride: 1, Data: step})
 	return step, !floats.HasNaN(step)
+}
+
+// Func is a Problem whose derivatives are taken by finite differences.
+type Func func(x []float64) (residuals []float64)
+
+// Squares implements Problem.
+func (f Func) Squares(x []float64) float64 {
+	residuals := f(x)
+	return floats.Dot(residuals, residuals)
+}
+
+// Linearise implements Problem.
+func (f Func) Linearise(x []float64) (residuals []float64, derivatives [][]float64) {
+	residuals = f(x)
+	for j := range x {
+		derivatives = append(derivatives, Derivative(f, x, j, residuals))
+	}
+	return residuals, derivatives
+}
+
+// Derivative returns that of f by the j-th parameter, given its value at x.
+func Derivative(f Func, x []float64, j int, at []float64) []float64 {
+	const step = 1e-6
+	moved := slices.Clone(x)
+	moved[j] += step
+	column := f(moved)
+	floats.Sub(column, at)
+	floats.Scale(1/step, column)
+	return column
 }

@@ -21,7 +21,8 @@ type Cell struct {
 	Numeric []float64
 	Levels  []int32
 	Reserve float64 // -Inf without Sample.Reserves
-	Turnout int     // in Turnout, the auction's number of bids
+	Mark    float64
+	Turnout int // in Turnout, the auction's number of bids
 }
 
 // HasSlope reports whether a numeric covariate varies enough to have one.
@@ -44,6 +45,9 @@ func (g *Grouped) cellAt(r *rows, row int) Cell {
 	for _, factor := range r.factors {
 		cell.Levels = append(cell.Levels, factor.Codes[row])
 	}
+	if r.mark != nil {
+		cell.Mark = r.mark[row]
+	}
 	if r.reserve != nil {
 		cell.Reserve = r.normal(r.reserve[row], row, g.Index, g.data.options.Side)
 	}
@@ -51,15 +55,15 @@ func (g *Grouped) cellAt(r *rows, row int) Cell {
 }
 
 func (r *rows) alike(a, b int) bool {
-	return r.n[a] == r.n[b] && (r.reserve == nil || r.reserve[a] == r.reserve[b]) &&
+	return r.n[a] == r.n[b] && (r.reserve == nil || r.reserve[a] == r.reserve[b]) && (r.mark == nil || r.mark[a] == r.mark[b]) &&
 		!slices.ContainsFunc(r.numeric, func(column []float64) bool { return column[a] != column[b] }) &&
 		!slices.ContainsFunc(r.factors, func(f regress.Factor) bool { return f.Codes[a] != f.Codes[b] })
 }
 
 // Cells returns the bids of the groups, for an estimator that needs what goes
-// with each. Without numeric covariates or reserves, each group is one cell.
+// with each. Without numeric covariates, reserves or marks, each group is one cell.
 func (g *Grouped) Cells() (cells []Cell) {
-	if len(g.data.numeric) > 0 || g.data.reserve != nil {
+	if len(g.data.numeric) > 0 || g.data.reserve != nil || g.data.mark != nil {
 		return g.FineCells()
 	}
 	for _, group := range g.Groups {

@@ -15,7 +15,7 @@ const maxCovariates = 200
 
 // check refuses options that no data could make sense of.
 func check(s auction.Sample, o auction.Options, rules Rules) error {
-	if err := checkShape(s); err != nil {
+	if err := checkShape(s, rules.Marks); err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.At)) {
@@ -53,7 +53,7 @@ func check(s auction.Sample, o auction.Options, rules Rules) error {
 
 func amount(x *float64) bool { return x == nil || math.Abs(*x) <= auction.MaxAmount }
 
-func checkShape(s auction.Sample) error {
+func checkShape(s auction.Sample, marks []float64) error {
 	rows := len(s.Bids)
 	if rows > math.MaxInt32 {
 		return errors.New("more than 2,147,483,647 rows; count equal bids first, and give the counts as 'weight'")
@@ -62,7 +62,7 @@ func checkShape(s auction.Sample) error {
 		return fmt.Errorf("more than %d covariates; give dummy variables as one category, 'i.NAME'", maxCovariates)
 	}
 	even := (s.Counts == nil || len(s.Counts) == rows) && (s.Auctions == nil || len(s.Auctions) == rows) &&
-		(s.Weights == nil || len(s.Weights) == rows) && (s.Reserves == nil || len(s.Reserves) == rows)
+		(s.Weights == nil || len(s.Weights) == rows) && (s.Reserves == nil || len(s.Reserves) == rows) && (marks == nil || len(marks) == rows)
 	var names []string
 	for _, x := range s.Numeric {
 		even, names = even && len(x.Values) == rows, append(names, "x."+x.Name)

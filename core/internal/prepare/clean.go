@@ -25,12 +25,13 @@ const (
 	beyondReserve
 	noCount
 	lone
+	noMark
 	noCovariate
 )
 
 // clean fills in counts, checks every row, and keeps the usable ones.
 func (d *Data) clean(s auction.Sample, r *record.Record) error {
-	d.rows = rows{bids: s.Bids, n: s.Counts, frequency: s.Weights, reserve: s.Reserves}
+	d.rows = rows{bids: s.Bids, n: s.Counts, frequency: s.Weights, reserve: s.Reserves, mark: d.rules.Marks}
 	var names []string
 	for _, x := range s.Numeric {
 		d.numeric, names = append(d.numeric, x.Values), append(names, "x."+x.Name)
@@ -175,6 +176,8 @@ func (d *Data) skip(i int) int {
 		return noCount
 	case d.n[i] == 1 && (!d.rules.Pooled || d.rules.Reserve == nil):
 		return lone
+	case d.mark != nil && math.IsNaN(d.mark[i]):
+		return noMark
 	}
 	for j, column := range d.numeric {
 		if math.IsNaN(column[i]) {
@@ -197,6 +200,7 @@ func (d *Data) explainSkipped(skipped []float64, names []string, r *record.Recor
 		noAuction:     "with a NULL 'auction'",
 		noReserve:     "with a NULL 'reserve'",
 		beyondReserve: "with a bid " + wrongSide + " the reserve, which could not have won; check 'reserve' and 'side'",
+		noMark:        "with a NULL '" + d.rules.MarkName + "'",
 		noCount:       "with a NULL n",
 		lone:          "from one-bid auctions (n = 1): a bid with no rival reveals no value",
 	}

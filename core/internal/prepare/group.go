@@ -67,6 +67,9 @@ func (d *Data) groupOf(row int) int {
 	return int(d.slots[d.n[row]])
 }
 
+// Trimmed is the weight that trimming took from each end of a group, over that kept.
+func (g *Grouped) Trimmed() float64 { return g.data.options.Trim / (1 - 2*g.data.options.Trim) }
+
 // Auctions returns the number of auctions that a draw chooses among.
 func (d *Data) Auctions() int { return len(d.auctions) }
 

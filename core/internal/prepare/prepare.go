@@ -38,6 +38,12 @@ type Rules struct {
 	Actual bool
 	// Compares says that the estimator rests on differences between counts.
 	Compares bool
+	// Together asks for Grouped.Auctions.
+	Together bool
+	// Marks, if not nil, holds a number for each row that goes with it into its Cell, but
+	// not into the index. A row whose mark is NaN is skipped for a NULL MarkName.
+	Marks    []float64
+	MarkName string
 }
 
 // Data is the usable rows of a sample.
@@ -73,7 +79,7 @@ func New(ctx context.Context, sample auction.Sample, options auction.Options, ru
 	if err := d.clean(sample, r); err != nil {
 		return nil, nil, err
 	}
-	if d.frequency != nil || len(d.numeric)+len(d.factors) > 0 || options.Boot > 0 || rules.Turnout {
+	if d.frequency != nil || len(d.numeric)+len(d.factors) > 0 || options.Boot > 0 || rules.Turnout || rules.Together || rules.Marks != nil {
 		d.sortRows()
 	}
 	if err := d.takeTurnout(r); err != nil {

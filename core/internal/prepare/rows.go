@@ -18,6 +18,7 @@ type rows struct {
 	frequency []float64 // or nil
 	auction   []int32   // or nil
 	reserve   []float64 // or nil
+	mark      []float64 // or nil
 	numeric   [][]float64
 	factors   []regress.Factor
 }
@@ -35,7 +36,7 @@ func pick[T any](column []T, chosen []int32) []T {
 
 // keep replaces the rows by the chosen ones, in that order.
 func (r *rows) keep(chosen []int32) {
-	r.bids, r.n = pick(r.bids, chosen), pick(r.n, chosen)
+	r.bids, r.n, r.mark = pick(r.bids, chosen), pick(r.n, chosen), pick(r.mark, chosen)
 	r.frequency, r.auction, r.reserve = pick(r.frequency, chosen), pick(r.auction, chosen), pick(r.reserve, chosen)
 	r.numeric, r.factors = slices.Clone(r.numeric), slices.Clone(r.factors)
 	for j := range r.numeric {
@@ -72,7 +73,7 @@ func (r *rows) sortRows() {
 }
 
 func (r *rows) compareTied(a, b int32) int {
-	result := cmp.Or(compareIn(r.bids, a, b), compareIn(r.n, a, b), compareIn(r.frequency, a, b))
+	result := cmp.Or(compareIn(r.bids, a, b), compareIn(r.n, a, b), compareIn(r.frequency, a, b), compareIn(r.mark, a, b))
 	for j := 0; result == 0 && j < len(r.numeric); j++ {
 		result = compareIn(r.numeric[j], a, b)
 	}

@@ -28,6 +28,7 @@ type Bands struct {
 type Interval struct {
 	Name  string `json:"name"`
 	N     int    `json:"n,omitempty"`
+	Type  string `json:"type,omitempty"`
 	SE    Number `json:"se"`
 	Lower Number `json:"lower"`
 	Upper Number `json:"upper"`
@@ -37,14 +38,15 @@ type Interval struct {
 // upper bounds, then the uniform ones.
 type Band [4]Floats
 
-// CurveBands belong to the distribution of values or bids. CDF and PDF are for
+// CurveBands belong to one distribution. CDF and PDF are for
 // the point that the estimate has at each rank.
 type CurveBands struct {
-	N   int    `json:"n,omitempty"`
-	Of  string `json:"of"`
-	X   Band   `json:"x"`
-	CDF Band   `json:"cdf"`
-	PDF Band   `json:"pdf"`
+	N    int    `json:"n,omitempty"`
+	Type string `json:"type,omitempty"`
+	Of   string `json:"of"`
+	X    Band   `json:"x"`
+	CDF  Band   `json:"cdf"`
+	PDF  Band   `json:"pdf"`
 }
 
 // RevenueBands are for the reserve that screens out each share of today's

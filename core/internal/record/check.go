@@ -21,6 +21,8 @@ func (r *Record) Check() error {
 		return errors.New("a setting is out of range")
 	case !r.Bare && (r.Family == "") == (len(r.Populations) == 0), r.Bare && (r.Family != "" || r.Populations != nil):
 		return errors.New("it has no values")
+	case !r.Belief.sound() || !r.Utility.sound():
+		return errors.New("its belief or utility is inconsistent")
 	case r.Index != nil && !r.Index.sound():
 		return errors.New("its covariates are inconsistent")
 	case r.Bands != nil && !r.Bands.sound(r.Index):
@@ -32,7 +34,8 @@ func (r *Record) Check() error {
 		}
 	}
 	for i := range r.Populations {
-		if p := &r.Populations[i]; !p.sound() || r.OwnReserves != (len(p.Reserves) > 0) {
+		if p := &r.Populations[i]; !p.sound() || r.OwnReserves != (len(p.Reserves) > 0) ||
+			(p.Shock == nil) != (r.Populations[0].Shock == nil) || p.Type != "" && !r.Bounded {
 			return errors.New("its curves are not finite and rising")
 		}
 	}
@@ -53,7 +56,7 @@ func (p *Population) sound() bool {
 		}
 	}
 	share := func(x float64) bool { return x >= 0 && x < 1 }
-	return previous > 1 && slices.IsSorted(p.Bids) && slices.IsSorted(p.Values) &&
+	return previous > 1 && p.Shock.sound() && slices.IsSorted(p.Bids) && slices.IsSorted(p.Values) &&
 		slices.Min(p.BidDensity) > 0 && slices.Min(p.ValueDensity) > 0 &&
 		share(1-p.Participation) && share(p.Excluded) && share(p.Start) && p.Size > 0 && p.Auctions > 0
 }

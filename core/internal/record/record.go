@@ -46,7 +46,7 @@ func (r *Record) Warnf(format string, args ...any) {
 
 // Estimate adds a summary row for n bidders, or with n = 0 for all.
 func (r *Record) Estimate(name string, n int, value float64) {
-	r.Estimates = append(r.Estimates, Stat{name, n, Number(value)})
+	r.Estimates = append(r.Estimates, Stat{Name: name, N: n, Value: Number(value)})
 }
 
 // Noun is what a bidder's amount is called: "value", or "cost" in procurement.
@@ -76,7 +76,15 @@ type Fit struct {
 	// Bare marks the result of a test that estimates no values: it has only summary rows.
 	Bare bool `json:"bare,omitempty"`
 	// Family gives the values of a defined model, which has no populations.
-	Family      string       `json:"family,omitempty"`
+	Family string `json:"family,omitempty"`
+	// BeliefFamily and ShockFamily, if not empty, go with it.
+	BeliefFamily string   `json:"belief_family,omitempty"`
+	ShockFamily  string   `json:"shock_family,omitempty"`
+	Belief       *Belief  `json:"belief,omitempty"`
+	Utility      *Utility `json:"utility,omitempty"`
+	// Bounded says that each population's values lie somewhere between its Bids and its
+	// Values. Only then may populations have types.
+	Bounded     bool         `json:"bounded,omitempty"`
 	Index       *Index       `json:"index,omitempty"`
 	Populations []Population `json:"populations,omitempty"`
 	// Tallies and Estimates are the summary rows that curves cannot give. Only
@@ -96,10 +104,11 @@ type Auctions struct {
 	Reserves []float64 `json:"reserves,omitempty"`
 }
 
-// Stat is one summary row, for one count or, with N = 0, for all.
+// Stat is one summary row, for one count or, with N = 0, for all; and likewise by type.
 type Stat struct {
 	Name  string `json:"name"`
 	N     int    `json:"n,omitempty"`
+	Type  string `json:"type,omitempty"`
 	Value Number `json:"value"`
 }
 
@@ -108,6 +117,8 @@ type Population struct {
 	// Counts rises, and has several entries if rivals are uncertain.
 	Counts    []equilibrium.Count `json:"counts"`
 	Uncertain bool                `json:"uncertain,omitempty"`
+	Type      string              `json:"type,omitempty"`
+	Shock     *Shock              `json:"shock,omitempty"`
 	// Actual says that Counts is of those who passed the reserve, and know it.
 	Actual        bool    `json:"actual,omitempty"`
 	Participation float64 `json:"participation"`

@@ -1,0 +1,74 @@
+package prepare
+
+import "math"
+
+// Auction is the fitted bids of one auction and count, as in a sale at the centre of
+// the index.
+type Auction struct {
+	N      int
+	Weight float64 // the mean of its rows'
+	Bids   []float64
+	Marks  []float64 // of the bids, or nil
+}
+
+// Auctions needs Rules.Together and auction ids.
+func (g *Grouped) Auctions() []Auction {
+	d, ranges := g.data, g.ranges()
+	auctions, bids := make([]Auction, 0, len(d.auctionBids)), make([]float64, 0, len(d.bids))
+	var marks []float64
+	if d.mark != nil {
+		marks = make([]float64, 0, len(d.bids))
+	}
+	first, start := -1, 0
+	for i := range d.bids {
+		weight := weightAt(g.weights, i)
+		if weight == 0 {
+			continue
+		}
+		bid := d.normalBid(g.Index, i)
+		if kept := ranges[d.groupOf(i)]; bid < kept.low || bid > kept.high {
+			continue
+		}
+		if first < 0 || d.auction[i] != d.auction[first] || d.n[i] != d.n[first] {
+			auctions, first, start = append(auctions, Auction{N: d.n[i]}), i, len(bids)
+		}
+		a := &auctions[len(auctions)-1]
+		if bids = append(bids, bid); marks != nil {
+			marks = append(marks, d.mark[i])
+			a.Marks = marks[start:]
+		}
+		a.Bids = bids[start:]
+		a.Weight += (weight - a.Weight) / float64(len(a.Bids))
+	}
+	return auctions
+}
+
+// Correlation estimates that between two bids of one auction, from how often they are
+// on the same side of their group's median. z is its distance from 0 in standard errors.
+// Both are NaN without auction ids, or if a row may stand for many.
+func (g *Grouped) Correlation() (correlation, z float64) {
+	d := g.data
+	if d.auction == nil || d.frequency != nil {
+		return math.NaN(), math.NaN()
+	}
+	// A bid counts as 1 above the median and -1 otherwise, less the mean of that.
+	medians, means := make([]float64, d.groupCount()), make([]float64, d.groupCount())
+	for _, group := range g.Groups {
+		middle, j := group.Index(group.Size()/2), d.slots[group.N]
+		_, end := group.Ties(middle)
+		medians[j], means[j] = group.X[middle], 1-2*group.Weight(0, end)/group.Size()
+	}
+	sums := make([]struct{ signs, squares float32 }, len(d.auctionBids))
+	for i, a := range d.auction {
+		if j := d.groupOf(i); weightAt(g.weights, i) > 0 {
+			sign := float32(2*one(d.normalBid(g.Index, i) > medians[j]) - 1 - means[j])
+			sums[a].signs, sums[a].squares = sums[a].signs+sign, sums[a].squares+sign*sign
+		}
+	}
+	var products, pairs float64
+	for a, sum := range sums {
+		products += float64(sum.signs*sum.signs - sum.squares)
+		pairs += float64(sum.squares) * float64(max(d.auctionBids[a]-1, 0))
+	}
+	return math.Sin(math.Pi / 2 * products / pairs), products / math.Sqrt(2*pairs)
+}

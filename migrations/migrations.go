@@ -74,30 +74,30 @@ func version(c Conn) (int64, error) {
 }
 
 func (h history) apply(c Conn) (int, error) {
-	todo, err := h.pending(c)
+	missing, err := h.pending(c)
 	if err != nil {
 		return 0, err
 	}
-	for i, m := range todo {
+	for i, m := range missing {
 		if err := m.apply(c, false); err != nil {
 			return i, err
 		}
 	}
-	return len(todo), nil
+	return len(missing), nil
 }
 
 func (h history) applyAdditive(c Conn) error {
-	todo, err := h.pending(c)
+	missing, err := h.pending(c)
 	if err != nil {
 		return err
 	}
-	for _, m := range todo {
+	for _, m := range missing {
 		if !m.additive {
 			return fmt.Errorf("the catalog needs migration %d (%s), which cannot run inside a query; run `auctiondb migrate` on this database first",
 				m.version, m.name)
 		}
 	}
-	for _, m := range todo {
+	for _, m := range missing {
 		if err := m.apply(c, true); err != nil {
 			return err
 		}

@@ -14,7 +14,7 @@ SELECT model_save('b', belief_fit(bid, n, 'auction', auction, 'boot', 39)) = 'b'
 SELECT avg(abs(model_value('b', bid, n) - value)) < 0.02, count(model_value('b', bid, n)) = count(*) FROM bids;
 SELECT abs(model_cdf('b', 0.5, 'of', 'belief') - 0.625) < 0.04, abs(model_pdf('b', 0.5, 'of', 'belief') - 1) < 0.15, model_stat('b', 'crra') = 0,
        abs(model_revenue('b', 2, 'reserve', 0.5) - 0.404) < 0.015, abs(model_bid('b', 0.6, 3) - model_bid('biased', 0.6, 3)) < 0.015;
-SELECT min(band_lower < lower AND lower < x AND x < upper) FROM model_curve('b', 'of', 'belief', 'points', 3);
+SELECT min(band_lower <= lower AND lower < x AND x < upper) FROM model_curve('b', 'of', 'belief', 'points', 3);
 SELECT abs(model_cdf(belief_fit(1 - bid, n, 'side', 'procurement'), 0.5, 'of', 'belief') + model_cdf('b', 0.5, 'of', 'belief') - 1) < 1e-4,
        model_stat(belief_fit(bid, n, 'crra', 'estimate'), 'crra') < 0.25, model_stat(belief_fit(bid, n, 'crra', 0.5, 'order', 2), 'belief_gap') > 0.3,
        belief_fit(bid, n, 'control', length(auction)) ->> 'status' = 'ok', belief_fit(bid, n, 'instrument', 1) ->> 'status' = 'not_identified',

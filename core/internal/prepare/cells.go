@@ -37,6 +37,19 @@ func (g *Grouped) ranges() []fence {
 	return ranges
 }
 
+// kept yields each row that is in a group, and its bid there.
+func (g *Grouped) kept(yield func(row int, bid float64) bool) {
+	d, ranges := g.data, g.ranges()
+	for i := range d.bids {
+		if weightAt(g.weights, i) == 0 {
+			continue
+		}
+		if bid, kept := d.normalBid(g.Index, i), ranges[d.groupOf(i)]; bid >= kept.low && bid <= kept.high && !yield(i, bid) {
+			return
+		}
+	}
+}
+
 func (g *Grouped) cellAt(r *rows, row int) Cell {
 	cell := Cell{N: r.n[row], Reserve: math.Inf(-1)}
 	for _, column := range r.numeric {
@@ -75,17 +88,10 @@ func (g *Grouped) Cells() (cells []Cell) {
 // FineCells is Cells for an estimator that needs the categories too.
 func (g *Grouped) FineCells() (cells []Cell) {
 	d := g.data
-	ranges, first, start := g.ranges(), 0, 0
+	first, start := 0, 0
 	bids, cumulative := make([]float64, 0, len(d.bids)), make([]float64, 1, len(d.bids)+1)
-	for i := range d.bids {
+	for i, bid := range g.kept {
 		weight := weightAt(g.weights, i)
-		if weight == 0 {
-			continue
-		}
-		bid := d.normalBid(g.Index, i)
-		if kept := ranges[d.groupOf(i)]; bid < kept.low || bid > kept.high {
-			continue
-		}
 		if cells == nil || !d.alike(first, i) {
 			cells, first, start = append(cells, g.cellAt(&d.rows, i)), i, len(bids)
 		}

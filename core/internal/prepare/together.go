@@ -13,22 +13,14 @@ type Auction struct {
 
 // Auctions needs Rules.Together and auction ids.
 func (g *Grouped) Auctions() []Auction {
-	d, ranges := g.data, g.ranges()
+	d := g.data
 	auctions, bids := make([]Auction, 0, len(d.auctionBids)), make([]float64, 0, len(d.bids))
 	var marks []float64
 	if d.mark != nil {
 		marks = make([]float64, 0, len(d.bids))
 	}
 	first, start := -1, 0
-	for i := range d.bids {
-		weight := weightAt(g.weights, i)
-		if weight == 0 {
-			continue
-		}
-		bid := d.normalBid(g.Index, i)
-		if kept := ranges[d.groupOf(i)]; bid < kept.low || bid > kept.high {
-			continue
-		}
+	for i, bid := range g.kept {
 		if first < 0 || d.auction[i] != d.auction[first] || d.n[i] != d.n[first] {
 			auctions, first, start = append(auctions, Auction{N: d.n[i]}), i, len(bids)
 		}
@@ -38,7 +30,7 @@ func (g *Grouped) Auctions() []Auction {
 			a.Marks = marks[start:]
 		}
 		a.Bids = bids[start:]
-		a.Weight += (weight - a.Weight) / float64(len(a.Bids))
+		a.Weight += (weightAt(g.weights, i) - a.Weight) / float64(len(a.Bids))
 	}
 	return auctions
 }

@@ -45,7 +45,7 @@ func beliefs() []*function {
 			return func(ctx context.Context) (*model.Model, error) { return belief.Test(ctx, c.sample, c.beliefOptions()) }, nil
 		},
 	}, {
-		name: "hetero_fit", required: []string{"bid", "n"}, params: append(without(sharedParams(), "weight"), sieve...),
+		name: "hetero_fit", required: []string{"bid", "n"}, params: append(without(sharedParams(), "weight", "trim"), sieve...),
 		about: "Fits values that are a private part times a shock, which all bidders of an auction see and the data do not, and returns a model.\n" +
 			"It needs auction. Distributions are at a shock of 1, and a bid's value is its posterior mean.",
 		example: "SELECT model_stat(hetero_fit(bid, n, 'auction', auction), 'shock_share') FROM bids",
@@ -64,7 +64,7 @@ func beliefs() []*function {
 			"Read the bounds on the CDF with 'of', 'lower' and 'of', 'upper'.",
 		example: "SELECT model_cdf(m, 120, 'of', 'lower'), model_cdf(m, 120, 'of', 'upper') FROM (SELECT bounds_fit(bid, n) AS m FROM bids)",
 		estimator: func(c *fitCall) (fit, error) {
-			options := belief.BoundsOptions{Options: c.options, Trend: int(c.whole("increasing", 0)), Types: c.types}
+			options := belief.BoundsOptions{Options: c.options, Trend: int(c.whole("increasing", 0)), Types: c.labels["type"]}
 			return func(ctx context.Context) (*model.Model, error) { return belief.FitBounds(ctx, c.sample, options) }, nil
 		},
 	}}

@@ -10,7 +10,7 @@ func counterfactuals() []*function {
 	only := reserveParam
 	only.about = "Give only the row of this reserve."
 	return []*function{{
-		name: "model_revenue", required: []string{"model", "n"}, params: withCovariates(reserveParam, sellerValueParam), flags: bridge.Caches,
+		name: "model_revenue", required: []string{"model", "n"}, params: withCovariates(reserveParam, lineupParam, sellerValueParam), flags: bridge.Caches,
 		about: "The expected payment in one auction, plus seller_value times the chance of no sale.\n" +
 			"A NULL n averages over the sample's auctions. In procurement it is the buyer's cost, and without seller_value the payment alone.",
 		example: "SELECT model_revenue(gpv_fit(bid, n), 3, 'reserve', 80) FROM bids",
@@ -24,7 +24,7 @@ func counterfactuals() []*function {
 			return market.Outcome(c.query.Reserve).Revenue, err
 		}),
 	}, {
-		name: "model_reserve", required: []string{"model"}, params: withCovariates(mix, sellerValueParam), flags: bridge.Caches,
+		name: "model_reserve", required: []string{"model"}, params: withCovariates(mix, lineupParam, sellerValueParam), flags: bridge.Caches,
 		about: "The reserve that brings the most revenue; in procurement, the ceiling with the least cost.\n" +
 			"NULL if it lies at the edge of what the data identify: model_stat(model, 'reserve_edge') says which edge.",
 		example: "SELECT model_reserve(gpv_fit(bid, n), 'seller_value', 40) FROM bids",
@@ -34,7 +34,7 @@ func counterfactuals() []*function {
 		}),
 	}, {
 		name: "model_outcomes", required: []string{"model"},
-		params: withCovariates(mix, sellerValueParam, only,
+		params: withCovariates(mix, lineupParam, sellerValueParam, only,
 			param{name: "points", kind: aWhole, about: "The number of rows, at even shares of today's bidders screened out, from 0 up (100)."}),
 		columns: []string{"reserve", "exclusion", "sale_probability", "revenue", "bidder_surplus", "welfare",
 			"lower", "upper", "band_lower", "band_upper"},

@@ -48,5 +48,5 @@ func estimators() []*function {
 			}
 			return func(ctx context.Context) (*model.Model, error) { return gpv.Fit(ctx, c.sample, options) }, nil
 		},
-	}}, sieves(), riskAndEntry(), beliefs())
+	}}, sieves(), riskAndEntry(), beliefs(), hidden())
 }

@@ -63,14 +63,14 @@ type fitCall struct {
 	columns []bridge.Column
 	sample  auction.Sample
 	options auction.Options
-	// extras and types are what varies by row, but is not part of every sample.
+	// extras and labels are what varies by row, but is not part of every sample.
 	extras map[string][]float64
-	types  *auction.Categorical
+	labels map[string]*auction.Categorical
 }
 
 // estimate runs an estimator on one group.
 func (s *session) estimate(f *function, columns []bridge.Column) (bridge.Value, error) {
-	c := &fitCall{columns: columns, extras: map[string][]float64{}}
+	c := &fitCall{columns: columns, extras: map[string][]float64{}, labels: map[string]*auction.Categorical{}}
 	if columns != nil {
 		if err := c.read(f, s); err != nil {
 			return bridge.Value{}, err
@@ -103,14 +103,19 @@ func (s *session) estimate(f *function, columns []bridge.Column) (bridge.Value, 
 	return bridge.TextValue(m.String()), nil
 }
 
-func (c *fitCall) read(f *function, s *session) error {
+// start reads the arguments as the first row has them.
+func (c *fitCall) start(f *function, s *session) error {
 	for i := range c.columns {
 		c.Args = append(c.Args, c.columns[i].At(0))
 	}
 	if err := c.parse(f, s); err != nil {
 		return err
 	}
-	if err := c.checkConstants(len(f.required)); err != nil {
+	return c.checkConstants(len(f.required))
+}
+
+func (c *fitCall) read(f *function, s *session) error {
+	if err := c.start(f, s); err != nil {
 		return err
 	}
 	if c.find("side") == nil {

@@ -7,7 +7,7 @@ import (
 	"github.com/auctiondb/auctiondb/internal/bridge"
 )
 
-// function is the declaration of one SQL function. Exactly one of the last five
+// function is the declaration of one SQL function. Exactly one of the last six
 // fields is set.
 type function struct {
 	name     string
@@ -22,6 +22,7 @@ type function struct {
 	scalar    func(*session, *call) (bridge.Value, error)
 	table     func(*session, *call) (bridge.Rows, error)
 	estimator func(*fitCall) (fit, error)
+	reducer   func(*function, *session, []bridge.Column) (bridge.Value, error) // an aggregate that reads a model
 	// These two take exactly their required arguments.
 	plain     func([]bridge.Value) (bridge.Value, error)
 	aggregate func([]bridge.Column) (bridge.Value, error)
@@ -31,7 +32,7 @@ func (f *function) kind() string {
 	switch {
 	case f.table != nil:
 		return "table"
-	case f.estimator != nil || f.aggregate != nil:
+	case f.estimator != nil || f.reducer != nil || f.aggregate != nil:
 		return "aggregate"
 	}
 	return "scalar"
@@ -83,6 +84,8 @@ func (f *function) bind(s *session) bridge.Function {
 		}
 	case f.estimator != nil:
 		bound.Aggregate = func(columns []bridge.Column) (bridge.Value, error) { return s.estimate(f, columns) }
+	case f.reducer != nil:
+		bound.Aggregate = func(columns []bridge.Column) (bridge.Value, error) { return f.reducer(f, s, columns) }
 	case f.aggregate != nil:
 		bound.Arity, bound.Aggregate = len(f.required), f.aggregate
 	default:

@@ -31,7 +31,7 @@ func makers() []*function {
 		example: "SELECT model_reserve(model_define('values', 'exponential(1)'))",
 		scalar:  defineModel,
 	}, {
-		name: "model_simulate", required: []string{"model", "auctions", "n"}, params: withCovariates(seedParam, reserveParam, volumeParam),
+		name: "model_simulate", required: []string{"model", "auctions", "n"}, params: withCovariates(seedParam, reserveParam, lineupParam, volumeParam),
 		columns: []string{"auction", "bidder", "n", "value", "bid"},
 		about: "Auctions drawn from a model, with ids from 1.\n" +
 			"bid is NULL for a bidder who does not enter or fails the reserve. So is value, if a fit does not identify it. " +

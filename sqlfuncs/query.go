@@ -11,6 +11,7 @@ var (
 	ofParam    = param{name: "of", kind: aLabel, about: "Which distribution to read: 'value' (default) or 'bid', or where the model has them 'belief', 'shock', " +
 		"'utility' (whose CDF is the utility of a surplus), or 'lower' and 'upper' for the bounds on the CDF."}
 	typeParam       = param{name: "type", kind: aLabel, about: "A type of bidder, in a model that has them. Without it, all are pooled."}
+	lineupParam     = param{name: "lineup", kind: aLabel, about: "The types of all bidders, as 'strong,weak,weak', in a model from asym_fit."}
 	volumeParam     = param{name: "volume", kind: aPositive, about: "The auction's volume, in a model that was fitted with it."}
 	ownReserveParam = param{name: "reserve", about: "The reserve that the bid was made under. Needed if it differed between the fitted auctions."}
 	reserveParam    = param{name: "reserve", about: "A reserve in place of the model's. In procurement it is a ceiling."}
@@ -51,6 +52,8 @@ func (c *call) fillQuery() (err error) {
 			q.Of = label(p.value)
 		case "type":
 			q.Type = label(p.value)
+		case "lineup":
+			q.Lineup = label(p.value)
 		case "volume":
 			q.Volume = &p.number
 		case "reserve":

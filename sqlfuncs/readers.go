@@ -11,9 +11,9 @@ import (
 func readers() []*function {
 	side := sideParam
 	side.about = "For the fit of bids. The default is the side recorded at import, if there is one."
-	distribution := withCovariates(countParam, typeParam, ofParam)
+	distribution := withCovariates(countParam, typeParam, lineupParam, ofParam)
 	return []*function{{
-		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side, ownReserveParam, volumeParam), flags: bridge.Caches | bridge.Lines,
+		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side, ownReserveParam, typeParam, lineupParam, volumeParam), flags: bridge.Caches | bridge.Lines,
 		about: "The value behind a bid, with no set-up.\n" +
 			"It uses the model saved as 'default', or else fits all of the table or view bids, and refits when the data change. " +
 			"It cannot see the query's FROM or WHERE.",
@@ -36,7 +36,7 @@ func readers() []*function {
 			return s.value(m, c, 0)
 		},
 	}, {
-		name: "model_value", required: []string{"model", "bid", "n"}, params: withCovariates(ownReserveParam, volumeParam), flags: bridge.Caches | bridge.Lines,
+		name: "model_value", required: []string{"model", "bid", "n"}, params: withCovariates(ownReserveParam, typeParam, lineupParam, volumeParam), flags: bridge.Caches | bridge.Lines,
 		about: "The value behind a bid; in procurement, the cost.\n" +
 			"It needs all of the model's covariates, and is NULL outside the fitted range of bids for that n. Under a shock it is the posterior mean.",
 		example: "SELECT model_value(gpv_fit(bid, n), 100, 3) FROM bids",
@@ -48,7 +48,7 @@ func readers() []*function {
 			return s.value(m, c, 1)
 		},
 	}, {
-		name: "model_bid", required: []string{"model", "value", "n"}, params: withCovariates(reserveParam, volumeParam), flags: bridge.Caches,
+		name: "model_bid", required: []string{"model", "value", "n"}, params: withCovariates(reserveParam, typeParam, lineupParam, volumeParam), flags: bridge.Caches,
 		about: "The equilibrium bid of a value, also under another reserve or for an n never observed.\n" +
 			"It needs all of the model's covariates, and is NULL if that value does not bid or is outside the fitted values.",
 		example: "SELECT model_bid(model_define('values', 'uniform(0,1)'), 0.8, 2, 'reserve', 0.5)",
@@ -84,7 +84,7 @@ func readers() []*function {
 			return d.Mean(), err
 		}),
 	}, {
-		name: "model_stat", required: []string{"model", "name"}, params: withCovariates(countParam, typeParam, sellerValueParam), flags: bridge.Caches,
+		name: "model_stat", required: []string{"model", "name"}, params: withCovariates(countParam, typeParam, lineupParam, sellerValueParam), flags: bridge.Caches,
 		about:   "One number of model_summary.",
 		example: "SELECT model_stat(gpv_fit(bid, n), 'median_shading', 'n', 2) FROM bids",
 		scalar: reads(func(m *model.Model, c *call) (float64, error) {

@@ -17,7 +17,7 @@ import (
 const version = "0.1.0"
 
 func declarations() []*function {
-	return slices.Concat(estimators(), readers(), counterfactuals(), tables(), makers(), helpers(), mathFunctions())
+	return slices.Concat(estimators(), readers(), posteriors(), counterfactuals(), tables(), makers(), helpers(), mathFunctions())
 }
 
 // Register adds the functions to a connection, given the two pointers that

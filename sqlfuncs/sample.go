@@ -45,14 +45,14 @@ func (c *fitCall) readSample() (err error) {
 			x := auction.Numeric{Name: p.name[2:]}
 			x.Values, err = numbers(column, p.name)
 			s.Numeric = append(s.Numeric, x)
-		case "i.NAME", "type":
+		case "i.NAME", "type", "lineup":
 			category := auction.Categorical{Name: strings.TrimPrefix(p.name, "i.")}
 			category.Levels, category.Codes = levels(column)
 			if i := slices.IndexFunc(category.Levels, func(level string) bool { return !utf8.ValidString(level) }); i >= 0 {
 				err = fmt.Errorf("'%s' has the level %q, which is not valid UTF-8; convert it, as with hex()", p.name, category.Levels[i])
 			}
-			if p.name == "type" {
-				c.types = &category
+			if p.name == p.param.name {
+				c.labels[p.name] = &category
 			} else {
 				s.Categorical = append(s.Categorical, category)
 			}

@@ -53,7 +53,7 @@ func (s *session) end(c *call) {
 	if c.Call = (bridge.Call{}); len(c.pairs) > 0 {
 		clear(c.pairs)
 		clear(c.query.Covariates)
-		c.query.Of = ""
+		c.query.Of, c.query.Type, c.query.Lineup = "", "", ""
 	}
 	s.spare = append(s.spare, c)
 }
@@ -92,6 +92,14 @@ func (s *session) model(v bridge.Value, statement, constant uintptr) (*model.Mod
 	}
 	s.constants[constant] = m
 	return m, err
+}
+
+// uncached is model for an aggregate, which cannot tell one run of a statement from the next.
+func (s *session) uncached(v bridge.Value) (*model.Model, error) {
+	if v.Kind() == bridge.Blob || looksLikeModel(label(v)) {
+		return s.model(v, 0, 0)
+	}
+	return s.load(modelName{name: strings.Clone(label(v))})
 }
 
 func (s *session) lookUp(key modelName, statement uintptr) (*model.Model, error) {

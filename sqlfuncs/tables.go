@@ -25,7 +25,7 @@ func tables() []*function {
 	only.about = "Give only the rows of this number of bidders."
 	bounds := param{name: "bounds", kind: aChoice, choices: []string{"x", "cdf", "pdf"}, about: "What the bounds are for."}
 	return []*function{{
-		name: "model_summary", required: []string{"model"}, params: withCovariates(only, typeParam, sellerValueParam),
+		name: "model_summary", required: []string{"model"}, params: withCovariates(only, typeParam, lineupParam, sellerValueParam),
 		columns: []string{"name", "n", "type", "value", "se", "lower", "upper"},
 		about: "A model's main numbers: for all bids, where n is NULL, and then for each n.\n" +
 			"se and the interval need 'boot', and are for the fit's own seller value at the mean of the covariates.",
@@ -40,7 +40,7 @@ func tables() []*function {
 		}),
 	}, {
 		name: "model_curve", required: []string{"model"},
-		params:  withCovariates(countParam, typeParam, ofParam, bounds, param{name: "points", kind: aWhole, about: "The number of rows (99)."}),
+		params:  withCovariates(countParam, typeParam, lineupParam, ofParam, bounds, param{name: "points", kind: aWhole, about: "The number of rows (99)."}),
 		columns: []string{"n", "type", "rank", "x", "pdf", "lower", "upper", "band_lower", "band_upper"},
 		about: "A distribution at even ranks.\n" +
 			"The bounds need 'boot'. They are pointwise on ranks 0.01 to 0.99, and then uniform on ranks 0.05 to 0.95.",

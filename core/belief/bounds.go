@@ -1,7 +1,6 @@
 package belief
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,7 +86,7 @@ func (e *bounder) Fit(ctx context.Context, data *prepare.Grouped, r *record.Reco
 // Refit implements estimate.Estimator.
 func (e *bounder) Refit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
 	r.Bounded = true
-	if err := invert(ctx, &e.values, nil, data, r); err != nil {
+	if err := e.values.Run(ctx, data, r); err != nil {
 		return err
 	}
 	if r.Estimates = nil; e.types != nil {
@@ -101,16 +100,6 @@ func (e *bounder) Refit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	return nil
 }
 
-// limit is a population's two curves, ready to be read at any rank.
-type limit struct{ ranks, bids, values, bidDensity, valueDensity []float64 }
-
-func limitOf(p *record.Population) limit {
-	return limit{
-		curve.Ranks(curve.Fine, cmp.Or(p.Reach, p.Size)), curve.Refine(p.Bids), curve.Refine(p.Values),
-		curve.RefinePositive(p.BidDensity), curve.RefinePositive(p.ValueDensity),
-	}
-}
-
 // lendingBids is how many a count needs before it tightens another's bounds. The greatest of
 // several noisy curves is too great.
 const lendingBids = 200
@@ -118,9 +107,9 @@ const lendingBids = 200
 // tighten uses that, at each rank, a count's value is at least the bid of any count whose values
 // are no higher, and at most the upper limit of any whose values are no lower.
 func (e *bounder) tighten(r *record.Record) {
-	limits := make([]limit, len(r.Populations))
+	limits := make([]inversion.Curves, len(r.Populations))
 	for i := range limits {
-		limits[i] = limitOf(&r.Populations[i])
+		limits[i] = inversion.CurvesOf(&r.Populations[i])
 	}
 	var crossed []int
 	for i := range r.Populations {
@@ -129,12 +118,12 @@ func (e *bounder) tighten(r *record.Record) {
 		for k, rank := range ranks {
 			for j, other := range limits {
 				if donor := &r.Populations[j]; donor.Type == p.Type && donor.Size >= lendingBids {
-					at, above := curve.Locate(other.ranks, rank), e.trend*float64(donor.Counts[0].N-p.Counts[0].N)
-					if bid := at.In(other.bids); above < 0 && bid > p.Bids[k] {
-						p.Bids[k], p.BidDensity[k] = bid, at.In(other.bidDensity)
+					at, above := curve.Locate(other.Ranks, rank), e.trend*float64(donor.Counts[0].N-p.Counts[0].N)
+					if bid := at.In(other.Bids); above < 0 && bid > p.Bids[k] {
+						p.Bids[k], p.BidDensity[k] = bid, at.In(other.BidDensity)
 					}
-					if value := at.In(other.values); above > 0 && value < p.Values[k] {
-						p.Values[k], p.ValueDensity[k] = value, at.In(other.valueDensity)
+					if value := at.In(other.Values); above > 0 && value < p.Values[k] {
+						p.Values[k], p.ValueDensity[k] = value, at.In(other.ValueDensity)
 					}
 				}
 			}

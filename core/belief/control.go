@@ -21,7 +21,7 @@ import (
 // The control is the part of n that may go with values. It joins the covariates as the
 // last one, which takes out its scale, and cuts the auctions into strata, which allows for
 // the rest. A reader does not know it, so the model keeps it as a shock.
-const controlName = "instrument or control"
+const controlName = "control"
 
 func control(c *prepare.Cell) float64 { return c.Numeric[len(c.Numeric)-1] }
 
@@ -30,11 +30,11 @@ func control(c *prepare.Cell) float64 { return c.Numeric[len(c.Numeric)-1] }
 // has an effect for each, and any other a cubic in its rank.
 func controlOf(s auction.Sample, instrument []float64) (residuals []float64, strength float64) {
 	const fewValues, degree = 12, 3
-	residuals = slices.Repeat([]float64{math.NaN()}, len(s.Bids))
+	residuals = slices.Clone(instrument) // a row that lacks something else is skipped for that
 	counts := countsOf(s)
 	rows := completeRows(s, counts, instrument)
 	if len(rows) < prepare.MinBids {
-		return residuals, 0
+		return instrument, 0
 	}
 	column := func(of func(row int) float64) (xs []float64) {
 		for _, row := range rows {
@@ -135,7 +135,7 @@ func (e *estimator) checkControl(data *prepare.Grouped, r *record.Record) error 
 	case e.Instrument != nil && !(e.strength >= weak):
 		return record.Unfitf(record.NotIdentified, "the instrument hardly moves n (F is %.1f, and must be at least %d); find a stronger one",
 			max(e.strength, 0), weak)
-	case e.Instrument == nil && !data.HasSlope(len(data.Index.Slopes)-1):
+	case !data.HasSlope(len(data.Index.Slopes) - 1):
 		r.Warnf("the control is constant or determined by n, so it controls for nothing")
 	}
 	return nil

@@ -77,6 +77,8 @@ func (o *TestOptions) check(sample auction.Sample) error {
 		return errors.New("a shock shows only in the bids of one auction together; add 'auction', <your id column>")
 	case sample.Weights != nil:
 		return errors.New("'weight' leaves the bids of an auction unclear, and the sieve pairs them; leave it out")
+	case o.Trim > 0:
+		return errors.New("'trim' would tie the shock to the private part, which the sieve takes as independent; leave it out")
 	case o.Index == auction.LinearIndex:
 		return errors.New("a shock scales values, and so must the covariates; leave 'index' out")
 	}

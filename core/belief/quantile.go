@@ -38,6 +38,7 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 		o.Control, e.strength = controlOf(sample, o.Instrument)
 	}
 	if e.controlled = o.Control != nil; e.controlled {
+		rules.Marks, rules.MarkName = o.Control, map[bool]string{true: "control", false: "instrument"}[o.Instrument == nil]
 		sample.Numeric = append(slices.Clone(sample.Numeric), auction.Numeric{Name: controlName, Values: o.Control})
 	}
 	return estimate.Run(ctx, estimate.Job{Kind: "belief", Sample: sample, Options: o.Options, Rules: rules, CRRA: o.CRRA, Estimator: e})
@@ -187,21 +188,19 @@ func (e *estimator) store(ctx context.Context, data *prepare.Grouped, x []float6
 	if e.volumes != nil {
 		return e.volumes.store(ctx, data, x[e.order()+1:], shading, r)
 	}
-	if err = invert(ctx, &e.values, shading, data, r); err == nil && e.controlled {
+	if err = shaded(&e.values, r, shading).Run(ctx, data, r); err == nil && e.controlled {
 		storeControl(data, r)
 	}
 	return err
 }
 
-// invert fits values or, in a draw, refits them with a copy of the same tuning.
-func invert(ctx context.Context, values *inversion.Estimator, shading func(rank, markup float64) float64, data *prepare.Grouped, r *record.Record) error {
+// shaded sets how values are found. Draws run at once, so each gets a copy.
+func shaded(values *inversion.Estimator, r *record.Record, shading func(rank, markup float64) float64) *inversion.Estimator {
 	if r.Draw {
-		own := *values
-		own.Shading = shading
-		return own.Refit(ctx, data, r)
+		values = new(*values)
 	}
 	values.Shading = shading
-	return values.Fit(ctx, data, r)
+	return values
 }
 
 func (e *estimator) warn(converged bool, misfit float64, r *record.Record) {
@@ -216,6 +215,6 @@ func (e *estimator) warn(converged bool, misfit float64, r *record.Record) {
 	}
 	if (distuv.ChiSquared{K: float64(e.panel.Freedom())}).Survival(misfit) < 0.001 {
 		r.Warnf("at any belief, %ss differ across n by more than chance among independent bids: they depend on n, or the bids "+
-			"of one auction are correlated; add covariates or an 'instrument', or use 'method', 'sieve'", r.Noun())
+			"of one auction are correlated; add covariates, or use 'method', 'sieve'", r.Noun())
 	}
 }

@@ -36,7 +36,7 @@ func FitShock(ctx context.Context, sample auction.Sample, o ShockOptions) (*mode
 
 func runSieve(ctx context.Context, kind string, sample auction.Sample, e *sieveEstimator) (*model.Model, error) {
 	return estimate.Run(ctx, estimate.Job{
-		Kind: kind, Sample: sample, Options: e.options.Options, CRRA: e.options.CRRA, Rules: prepare.Rules{Together: true}, Estimator: e,
+		Kind: kind, Sample: sample, Options: e.options.Options, CRRA: e.options.CRRA, Rules: prepare.Rules{Together: true, Shock: true}, Estimator: e,
 	})
 }
 
@@ -57,6 +57,7 @@ const (
 // search fits the sample from a bounded and from a long-tailed start, and fits the better
 // again with weights.
 func (e *sieveEstimator) search(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
+	contrast.WarnOfRounding(data.Groups, r)
 	auctions := data.Auctions()
 	l, err := newLattice(data, auctions, r.Side.Sign(), e.options.kappa())
 	if err != nil {
@@ -109,7 +110,7 @@ func (e *sieveEstimator) Fit(ctx context.Context, data *prepare.Grouped, r *reco
 	size := e.sieve.store(e.best.X, data, r)
 	r.Message = fmt.Sprintf("%ss behind %s in a %v, as a private part times a shock for each auction", r.Noun(), words.Count(size, "bid"), r.Side)
 	if e.biased {
-		r.Message += ", with a belief about the private part"
+		r.Message += ", with a belief about the private part that is proportional to the truth at its weak end"
 		r.Tallies = append(r.Tallies, record.Stat{Name: "crra", Value: record.Number(r.CRRA)})
 	}
 	if e.misfit > 1+3/math.Sqrt(float64(len(e.sieve.counts))) {

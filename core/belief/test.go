@@ -34,15 +34,9 @@ func Test(ctx context.Context, sample auction.Sample, o TestOptions) (*model.Mod
 			test, given = sieveTest, "%ss are a shock times a private part that does not depend on n"
 		}
 		statistic, draws, err := test(ctx, t, o)
-		atLeast := 1.0
-		for _, draw := range draws {
-			if !(*draw < statistic) {
-				atLeast++
-			}
-		}
 		r := t.Record
 		r.Estimate("statistic", 0, statistic)
-		r.Estimate("p_value", 0, atLeast/float64(len(draws)+1))
+		r.Estimate("p_value", 0, estimate.PValue(statistic, draws))
 		r.Message = fmt.Sprintf("the null hypothesis is that beliefs are correct, given that crra is %g and that "+given, o.CRRA, r.Noun())
 		return err
 	})

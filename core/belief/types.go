@@ -1,7 +1,6 @@
 package belief
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -9,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/inversion"
 	"github.com/auctiondb/auctiondb/core/internal/order"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
@@ -27,7 +25,7 @@ type field struct {
 	auctions [MaxTypes]float64      // in which each type bid
 	lineups  map[lineup]float64
 	// laws are each type's bids: its own if it has enough, and otherwise those of all.
-	laws [MaxTypes]limit
+	laws [MaxTypes]inversion.Curves
 }
 
 func fieldsOf(data *prepare.Grouped) map[int]*field {
@@ -52,7 +50,7 @@ func fieldsOf(data *prepare.Grouped) map[int]*field {
 func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
 	fields, pooled := fieldsOf(data), r.Populations
 	for i := range pooled {
-		all := limitOf(&pooled[i])
+		all := inversion.CurvesOf(&pooled[i])
 		for t := range e.types {
 			fields[pooled[i].Counts[0].N].laws[t] = all
 		}
@@ -60,27 +58,25 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 	r.Populations = nil
 	var left float64
 	for t, name := range e.types {
-		part := *data
-		part.Groups, part.Tallies = nil, nil
+		var groups []prepare.Group
 		for _, g := range data.Groups {
-			bids := weighted(fields[g.N].bids[t])
-			enough := len(bids.X) > 0 && bids.Span() > 0
-			if r.Draw && enough && e.byType[t].Fitted(g.N) || !r.Draw && enough && bids.Size() >= prepare.MinBids {
-				part.Groups, part.Tallies = append(part.Groups, prepare.Group{N: g.N, Empirical: bids}), append(part.Tallies, prepare.Tally{N: g.N, Bids: bids.Size()})
+			bids := smooth.Weighted(fields[g.N].bids[t])
+			if varies := len(bids.X) > 0 && bids.Span() > 0; varies && (r.Draw && e.byType[t].Fitted(g.N) || !r.Draw && bids.Size() >= prepare.MinBids) {
+				groups = append(groups, prepare.Group{N: g.N, Empirical: bids})
 			} else {
 				left += bids.Size()
 			}
 		}
-		if part.Groups == nil {
+		if groups == nil {
 			continue
 		}
-		own := &record.Record{Fit: record.Fit{Side: r.Side}, Draw: r.Draw}
-		if err := invert(ctx, &e.byType[t], nil, &part, own); err != nil {
+		populations, err := e.byType[t].Apart(ctx, data, groups, r)
+		if err != nil {
 			return err
 		}
-		for _, p := range own.Populations {
+		for _, p := range populations {
 			f := fields[p.Counts[0].N]
-			p.Type, p.Auctions, f.laws[t] = name, f.auctions[t], limitOf(&p)
+			p.Type, p.Auctions, f.laws[t] = name, f.auctions[t], inversion.CurvesOf(&p)
 			r.Populations = append(r.Populations, p)
 		}
 	}
@@ -91,21 +87,22 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 		r.Warnf("%s come from a type with under %d at their n; they count as rivals, but are left out of the bounds",
 			words.Count(left, "bid"), prepare.MinBids)
 	}
+	var mixed []int
+	for _, g := range data.Groups {
+		if weights := slices.Collect(maps.Values(fields[g.N].lineups)); floats.Max(weights) < 0.9*floats.Sum(weights) {
+			mixed = append(mixed, g.N)
+		}
+	}
+	if mixed != nil {
+		r.Warnf("n = %s: the mix of types differs between auctions, and the bounds take bidders not to know it; if they do, "+
+			"add the mix to GROUP BY", words.Ints(mixed))
+	}
 	for i := range r.Populations {
 		p := &r.Populations[i]
 		fields[p.Counts[0].N].respond(p, slices.Index(e.types, p.Type))
 	}
-	e.tally(r)
+	r.TallyTypes()
 	return nil
-}
-
-func weighted(pairs []order.Pair) smooth.Empirical {
-	order.Pairs(pairs, nil)
-	e := smooth.Empirical{Cumulative: []float64{0}}
-	for i, pair := range pairs {
-		e.X, e.Cumulative = append(e.X, pair[0]), append(e.Cumulative, e.Cumulative[i]+pair[1])
-	}
-	return e
 }
 
 // respond sets a type's values to b + H/H', where H is its chance of winning with b: the mean,
@@ -113,15 +110,11 @@ func weighted(pairs []order.Pair) smooth.Empirical {
 // recorded are like those whose bids are.
 func (f *field) respond(p *record.Population, own int) {
 	lineups := slices.SortedFunc(maps.Keys(f.lineups), func(a, b lineup) int { return slices.Compare(a[:], b[:]) })
-	ranks, markups := curve.Ranks(curve.Segments, p.Size), make([]float64, len(p.Bids))
-	for k, bid := range p.Bids {
+	inversion.Respond(p, func(bid float64) float64 {
 		var logCDFs, hazards [MaxTypes]float64
 		for t, law := range f.laws {
-			if law.ranks != nil {
-				// Nobody bids more than it takes to beat all others, so beyond its top a type keeps its density.
-				at := curve.Locate(law.bids, bid)
-				share := max(at.In(law.ranks), law.ranks[1])
-				logCDFs[t], hazards[t] = math.Log(share), at.In(law.bidDensity)/share
+			if law.Ranks != nil {
+				logCDFs[t], hazards[t] = law.Hazard(bid)
 			}
 		}
 		var logChances, slopes []float64
@@ -141,37 +134,13 @@ func (f *field) respond(p *record.Population, own int) {
 			}
 			logChances, slopes = append(logChances, logChance), append(slopes, slope)
 		}
-		if slopes == nil { // no rival is recorded, so the values against its own type stand
-			return
+		if slopes == nil { // no rival is recorded, so they are taken to be of its own type
+			return 1 / (float64(p.Counts[0].N-1) * hazards[own])
 		}
 		total, hazard := floats.LogSumExp(logChances), 0.0
 		for i, slope := range slopes {
 			hazard += math.Exp(logChances[i]-total) * slope
 		}
-		markups[k] = 1 / hazard
-	}
-	p.Values = inversion.Level(p.Bids, markups, ranks)
-	for k, slope := range curve.Slopes(ranks, p.Values) {
-		p.ValueDensity[k] = min(1/slope, 1000*p.BidDensity[k])
-	}
-}
-
-// tally adds the numbers of bids and auctions of each type, in all and by count.
-func (e *bounder) tally(r *record.Record) {
-	var rows []record.Stat
-	for _, p := range r.Populations {
-		for _, n := range []int{0, p.Counts[0].N} {
-			for name, value := range map[string]float64{"bids": p.Size, "auctions": p.Auctions} {
-				i := slices.IndexFunc(rows, func(s record.Stat) bool { return s.Name == name && s.N == n && s.Type == p.Type })
-				if i < 0 {
-					i, rows = len(rows), append(rows, record.Stat{Name: name, N: n, Type: p.Type})
-				}
-				rows[i].Value += record.Number(value)
-			}
-		}
-	}
-	slices.SortFunc(rows, func(a, b record.Stat) int {
-		return cmp.Or(cmp.Compare(a.Type, b.Type), a.N-b.N, cmp.Compare(b.Name, a.Name))
+		return 1 / hazard
 	})
-	r.Tallies = append(r.Tallies, rows...)
 }

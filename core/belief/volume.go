@@ -48,15 +48,21 @@ func logVolume(index *record.Index) func(*prepare.Cell) float64 {
 func newVolumes(panel *contrast.Panel) (*volumes, error) {
 	v := &volumes{panel: panel, values: map[int]*inversion.Estimator{}}
 	var centres []float64
+	var spread float64 // within a count
 	for i, b := range panel.Blocks {
 		centres, v.values[b.Stratum] = append(centres, b.Centre), &inversion.Estimator{}
+		for _, other := range panel.Blocks {
+			if other.N == b.N {
+				spread = max(spread, other.Centre-b.Centre)
+			}
+		}
 		for _, markup := range panel.Sample[i].Markup {
 			v.stakes = append(v.stakes, v.stake(i, panel.Unit*markup))
 		}
 	}
 	slices.Sort(v.stakes)
-	if floats.Max(centres)-floats.Min(centres) < math.Log(1.2) || !(v.stakeAt(0.5) > 0) || math.IsInf(v.stakeAt(1), 0) {
-		return nil, record.Unfitf(record.NotIdentified, "the utility shows only in how bids change with 'volume', which varies too little here, "+
+	if spread < math.Log(1.2) || !(v.stakeAt(0.5) > 0) || math.IsInf(v.stakeAt(1), 0) {
+		return nil, record.Unfitf(record.NotIdentified, "the utility shows only in how bids change with 'volume', which varies too little at each n, "+
 			"or among too few bids; leave it out")
 	}
 	v.typical = math.Exp(floats.Sum(centres) / float64(len(centres)))
@@ -107,25 +113,24 @@ func (v *volumes) store(ctx context.Context, data *prepare.Grouped, coefficients
 	ranks, theta, bids := curve.Ranks(curve.Fine, reach), 1-r.CRRA, v.panel.Split(data)
 	values, slopes, total := make([]float64, len(ranks)), make([]float64, len(ranks)), 0.0
 	for start, end := 0, 0; start < len(bids); start = end {
-		part, own := *data, &record.Record{Fit: record.Fit{Side: r.Side, CRRA: r.CRRA}, Draw: r.Draw}
-		part.Groups, part.Tallies = nil, nil
+		var groups []prepare.Group
 		for blocks := v.panel.Blocks; end < len(bids) && blocks[end].Stratum == blocks[start].Stratum; end++ {
-			part.Groups = append(part.Groups, prepare.Group{N: blocks[end].N, Empirical: bids[end]})
-			part.Tallies = append(part.Tallies, prepare.Tally{N: blocks[end].N, Bids: bids[end].Size()})
+			groups = append(groups, prepare.Group{N: blocks[end].N, Empirical: bids[end]})
 		}
-		if err := invert(ctx, v.values[v.panel.Blocks[start].Stratum], func(rank, markup float64) float64 {
+		populations, err := shaded(v.values[v.panel.Blocks[start].Stratum], r, func(rank, markup float64) float64 {
 			markup = shading(rank, markup)
 			return markup * v.bend(coefficients, v.stake(start, markup))
-		}, &part, own); err != nil {
+		}).Apart(ctx, data, groups, r)
+		if err != nil {
 			return err
 		}
-		for _, p := range own.Populations {
+		for _, p := range populations {
 			weight := p.Size * math.Pow(1-1/float64(p.Counts[0].N), 2)
 			total += weight
-			at, x, density := curve.Ranks(curve.Fine, p.Size), curve.Refine(p.Values), curve.RefinePositive(p.ValueDensity)
+			own := inversion.CurvesOf(&p)
 			for k, rank := range ranks {
-				place := curve.Locate(at, rank)
-				values[k], slopes[k] = values[k]+weight*place.In(x), slopes[k]+weight/place.In(density)
+				place := curve.Locate(own.Ranks, rank)
+				values[k], slopes[k] = values[k]+weight*place.In(own.Values), slopes[k]+weight/place.In(own.ValueDensity)
 			}
 		}
 	}

@@ -69,7 +69,7 @@ func (u utilityLaw) Mean() float64 { return math.NaN() }
 var (
 	errNoVolume = errors.New("bids depend on the volume in this model; add 'volume', <this auction's volume>")
 	errVolume   = errors.New("'volume' must be positive, and is for a model that was fitted with it; leave it out")
-	errUtility  = errors.New("a reserve's effect is worked out only for a power utility; fit again without 'volume'")
+	errUtility  = errors.New("revenue and reserves are worked out only for a power utility; fit again without 'volume'")
 )
 
 // checkVolume refuses a volume that the model cannot use, and what it cannot do with one.

@@ -24,7 +24,7 @@ func (m *Model) place(q *Query) (frame, error) {
 	case m.record.OwnReserves && m.reserveOf(q) == nil:
 		return frame{}, errNoReserve
 	}
-	if err := cmp.Or(checkCount(q.N), m.checkVolume(q, true)); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkVolume(q, true), m.checkTypes(q)); err != nil {
 		return frame{}, err
 	}
 	return m.frame(q.Covariates, true)
@@ -38,6 +38,9 @@ func (m *Model) Value(bid float64, q *Query) (float64, error) {
 	f, err := m.place(q)
 	if err != nil || !f.known() {
 		return math.NaN(), err
+	}
+	if m.typed() {
+		return m.convert(bid, q, f, false)
 	}
 	p, x := m.observed(q.N), f.in(bid)
 	switch reserve := m.reserveOf(q); {
@@ -71,7 +74,7 @@ func (m *Model) Value(bid float64, q *Query) (float64, error) {
 // at the centre of the index, from the weakest bid to the strongest. It leaves out
 // the weakest ones if they are extrapolated, or shaded by no more than rounding.
 func (m *Model) ValueTable(n int) (bids, values []float64) {
-	if !m.ok() || n < 1 || n > auction.MaxBidders || m.record.OwnReserves || m.shock != nil || m.record.Utility != nil || m.observed(n) == nil {
+	if !m.ok() || m.typed() || n < 1 || n > auction.MaxBidders || m.record.OwnReserves || m.shock != nil || m.record.Utility != nil || m.observed(n) == nil {
 		return nil, nil
 	}
 	p, sign := m.observed(n), m.Side().Sign()
@@ -94,6 +97,9 @@ func (m *Model) Bid(value float64, q *Query) (float64, error) {
 	f, err := m.place(q)
 	if err != nil || !f.known() {
 		return math.NaN(), err
+	}
+	if m.typed() {
+		return m.convert(value, q, f, true)
 	}
 	return m.bid(value, q, f), nil
 }

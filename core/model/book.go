@@ -12,17 +12,6 @@ import (
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
 
-// A fit is searched for its best reserve only where it has data: up to the
-// reserve that screens out maxScreened of today's bidders, or that leaves
-// minBidsLeft bids. One that screens out under minBidsScreened is at the edge, and
-// so is one within bindingMargin of a binding reserve, where values are least sure.
-const (
-	maxScreened     = 0.95
-	minBidsLeft     = 10
-	minBidsScreened = 2
-	bindingMargin   = 0.02
-)
-
 // table gives the outcome of one count today, and how a reserve moves that.
 type table interface {
 	base() equilibrium.Outcome
@@ -175,68 +164,4 @@ func (b *book) tabulate() []equilibrium.Outcome {
 		}
 	}
 	return changes
-}
-
-type optimum struct {
-	sellerValue, reserve float64
-	edge                 Edge
-}
-
-// best returns the reserve with the most revenue. It keeps its last answer,
-// since a query asks the same for row after row.
-func (b *book) best(sellerValue float64) *optimum {
-	if last := b.last.Load(); last != nil && last.sellerValue == sellerValue {
-		return last
-	}
-	search := b.search
-	if _, fixed := b.tables[0].(fixedTable); !fixed {
-		search = b.searchEntry
-	}
-	result := search(sellerValue)
-	b.last.Store(result)
-	return result
-}
-
-// limit is the largest share of today's bidders that a best reserve may screen out.
-func (b *book) limit() float64 {
-	if math.IsInf(b.bidders.size, 1) {
-		return 1 - 1e-8
-	}
-	return min(maxScreened, 1-minBidsLeft/max(b.bidders.size, 2*minBidsLeft))
-}
-
-func (b *book) search(sellerValue float64) *optimum {
-	values, size, changes := b.bidders.values, b.bidders.size, b.changes()
-	gain := func(k int) float64 { return changes[k].Payment + sellerValue*changes[k].NoSale }
-	lowest := values.Lowest()
-	screened := func(k int) float64 { return (values.Ranks[k] - lowest) / (1 - lowest) }
-	limit, exact := b.limit(), math.IsInf(size, 1)
-
-	first := 0
-	for screened(first) < 0 {
-		first++
-	}
-	best, last := first, first
-	for ; last+2 < len(values.X) && screened(last+1) <= limit; last++ {
-		if gain(last+1) > gain(best) {
-			best = last + 1
-		}
-	}
-	result := &optimum{sellerValue: sellerValue, reserve: values.X[best]}
-	switch {
-	case values.X[best] == values.X[last] && best > first || sellerValue >= values.X[last]:
-		result.reserve, result.edge = values.X[last], StrictEdge
-	case best == first || screened(best) < minBidsScreened/size || b.bidders.binding && screened(best) < bindingMargin:
-		if result.reserve = values.X[first]; !exact {
-			result.edge = LaxEdge
-		}
-	default:
-		// The top of the parabola through the best point and its neighbours.
-		left, right := values.X[best]-values.X[best-1], values.X[best+1]-values.X[best]
-		rise, fall := (gain(best)-gain(best-1))/left, (gain(best)-gain(best+1))/right
-		if left > 0 && right > 0 {
-			result.reserve += (left+right)/2*rise/(rise+fall) - left/2
-		}
-	}
-	return result
 }

@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
@@ -75,12 +76,17 @@ func checkPoints(points int) error {
 	return nil
 }
 
+// plain reports whether a query picks what its count and type alone would, which is what has bands.
+func (m *Model) plain(q *Query) bool {
+	return q.Lineup == "" || slices.Equal(m.selected(q).members, m.selected(&Query{N: q.N, Type: q.Type}).members)
+}
+
 func (m *Model) curveBands(q *Query) *record.CurveBands {
-	if m.record.Bands == nil {
+	if m.record.Bands == nil || !m.plain(q) {
 		return nil
 	}
 	n, of := q.N, q.Of
-	if len(m.populations) == 1 {
+	if len(m.populations) == 1 && !m.typed() {
 		n = 0
 	}
 	if of == "" {

@@ -57,7 +57,7 @@ func (m *Model) Distribution(q *Query) (Distribution, error) {
 	case (m.record.Bounded || of != "value" && of != "bid") && !slices.Contains(m.Distributions(), of):
 		return Distribution{}, fmt.Errorf("this %s model has no '%s'; for 'of' it offers %s", m.Kind(), of, quoted(m.Distributions()))
 	}
-	if err := cmp.Or(checkCount(q.N), m.checkType(q)); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkTypes(q)); err != nil {
 		return Distribution{}, err
 	}
 	f, err := m.frame(q.Covariates, false)
@@ -80,7 +80,11 @@ func (m *Model) Distribution(q *Query) (Distribution, error) {
 	case m.family != nil && q.N == 0:
 		return Distribution{}, errNoCount
 	}
-	switch p := m.observed(q.N); {
+	p := m.observed(q.N)
+	if m.typed() {
+		p = m.among(q)
+	}
+	switch {
 	case p == nil:
 		return Distribution{}, nil
 	case of == "belief":

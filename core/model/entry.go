@@ -3,7 +3,6 @@ package model
 import (
 	"math"
 
-	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 )
 
@@ -97,48 +96,4 @@ func (t *entryTable) change(reserve float64) equilibrium.Outcome {
 	o := t.adjusted(t.Outcome(reserve))
 	o.Add(-1, t.base())
 	return o
-}
-
-// searchEntry is search for tables that are costly to read. While entry is not
-// certain the seller gets all the welfare, which is greatest at her own value, even
-// below the lowest bidder's. So that is always tried.
-func (b *book) searchEntry(sellerValue float64) *optimum {
-	const coarse = 16
-	values, exact := b.bidders.values, math.IsInf(b.bidders.size, 1)
-	gain := func(reserve float64) float64 {
-		change := b.change(reserve)
-		return change.Payment + sellerValue*change.NoSale
-	}
-	at := func(share float64) float64 { return values.Quantile(values.Lowest() + share*(1-values.Lowest())) }
-	low, high, limit := at(0), at(b.limit()), b.limit()
-	if !b.bidders.binding {
-		low = min(low, sellerValue)
-	}
-	if sellerValue >= high {
-		return &optimum{sellerValue, high, StrictEdge}
-	}
-	reserves, best := []float64{low}, 0
-	for k := 1; k <= coarse; k++ {
-		reserves = append(reserves, at(limit*float64(k)/coarse))
-	}
-	for k, most := 1, gain(low); k <= coarse; k++ {
-		if g := gain(reserves[k]); g > most {
-			best, most = k, g
-		}
-	}
-	reserve := curve.Peak(gain, reserves[max(best-1, 0)], reserves[min(best+1, coarse)], map[bool]int{false: 12, true: 36}[exact])
-	for _, other := range []float64{reserves[best], max(sellerValue, low)} {
-		if gain(other) >= gain(reserve)-1e-12*(high-low) {
-			reserve = other
-		}
-	}
-	result := &optimum{sellerValue: sellerValue, reserve: reserve}
-	switch {
-	case exact:
-	case reserve >= high:
-		result.edge = StrictEdge
-	case reserve <= at(0) || b.bidders.binding && reserve < at(bindingMargin):
-		result.reserve, result.edge = low, LaxEdge
-	}
-	return result
 }

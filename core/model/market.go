@@ -28,8 +28,11 @@ func (m *Model) Market(q *Query) (Market, error) {
 	if !m.ok() {
 		return Market{model: m, valued: true}, m.lack()
 	}
-	if err := checkCount(q.N); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkTypes(q)); err != nil {
 		return Market{}, err
+	}
+	if m.typed() && (q.Reserve != nil && !m.record.SecondPrice || m.selected(&Query{N: q.N, Lineup: q.Lineup}).members == nil) {
+		return Market{}, errEquilibrium
 	}
 	if m.record.Utility != nil {
 		return Market{}, errUtility
@@ -47,11 +50,18 @@ func (m *Model) Market(q *Query) (Market, error) {
 			k.sellerValue, k.valued = f.in(*given), true
 		}
 	}
-	if f.known() {
+	switch {
+	case !f.known():
+	case m.typed():
+		k.book = m.lineupBook(q)
+	default:
 		k.book = m.widest().book(q.N)
 	}
 	return k, nil
 }
+
+// fixed reports whether the market can answer only for today's reserve.
+func (k Market) fixed() bool { return k.model.lineups != nil && !k.model.record.SecondPrice }
 
 // Outcome is the average result of one auction under a reserve.
 type Outcome struct {
@@ -111,7 +121,7 @@ func (k Market) Outcome(reserve *float64) Outcome {
 // Reserve returns the reserve that screens out a share of those who bid today,
 // or of all bidders in a defined model.
 func (k Market) Reserve(share float64) float64 {
-	if k.book == nil {
+	if k.book == nil || k.fixed() {
 		return math.NaN()
 	}
 	values := k.book.bidders.values
@@ -123,6 +133,9 @@ func (k Market) Reserve(share float64) float64 {
 func (k Market) Outcomes(points int) ([]Outcome, error) {
 	if err := checkPoints(points); err != nil || k.book == nil {
 		return nil, err
+	}
+	if k.fixed() {
+		return nil, errEquilibrium
 	}
 	reserves := make([]float64, points)
 	for i := range reserves {
@@ -143,10 +156,10 @@ func (k Market) Outcomes(points int) ([]Outcome, error) {
 
 func (k Market) bands() *record.RevenueBands {
 	m, n := k.model, k.query.N
-	if m.record.Bands == nil {
+	if m.record.Bands == nil || !m.plain(k.query) {
 		return nil
 	}
-	if p := m.observed(n); len(m.populations) == 1 && p != nil && !p.uncertain {
+	if p := m.observed(n); len(m.populations) == 1 && !m.typed() && p != nil && !p.uncertain {
 		n = 0
 	}
 	for i := range m.record.Bands.Revenue {
@@ -215,6 +228,9 @@ func (m *Model) Best(q *Query) (Optimum, error) {
 	}
 	result := Optimum{Reserve: math.NaN(), Exclusion: math.NaN(), Gain: math.NaN()}
 	k, err := m.Market(q)
+	if err == nil && k.fixed() {
+		err = errEquilibrium
+	}
 	if err == nil && !k.valued {
 		err = errNoSellerValue
 	}

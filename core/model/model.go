@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/assign"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/family"
@@ -38,8 +39,10 @@ type Model struct {
 	pooled      func() *population
 	index       index
 	types       []string
-	belief      *equilibrium.Belief // nil if it is correct
-	shock       *shock              // that of all counts, or nil
+	// In an asymmetric model, keys holds that of each population's lineup, and lineups each once.
+	keys, lineups []string
+	belief        *equilibrium.Belief // nil if it is correct
+	shock         *shock              // that of all counts, or nil
 
 	// A defined model has a family instead of populations. If it has a reserve,
 	// open is the same model without one.
@@ -82,12 +85,16 @@ func FromRecord(r *record.Record) (*Model, error) {
 		if m.populations = append(m.populations, p); r.Populations[i].Type != "" {
 			m.types = append(m.types, r.Populations[i].Type)
 		}
+		if lineup := r.Populations[i].Lineup; lineup != nil {
+			m.keys = append(m.keys, assign.Key(lineup))
+		}
 		for _, count := range r.Populations[i].Counts {
 			m.byCount = append(m.byCount, make([]*population, max(count.N+1-len(m.byCount), 0))...)
 			m.byCount[count.N] = p
 		}
 	}
 	slices.Sort(m.types)
+	m.lineups = slices.Compact(slices.Sorted(slices.Values(m.keys)))
 	if m.types, m.pooled = slices.Compact(m.types), sync.OnceValue(m.pool); m.populations[0].shock != nil {
 		m.shock = m.pooled().shock
 	}
@@ -135,6 +142,9 @@ type Query struct {
 	N int
 	// Type is one of the model's Types, or "" for all.
 	Type string
+	// Lineup lists the type of each bidder, as "strong,weak,weak", in an asymmetric model. Without it,
+	// the lineups of N bidders are pooled.
+	Lineup string
 	// Of picks one of the model's Distributions. The default is "value".
 	Of string
 	// Covariates are all of the model's, in any order, or none.

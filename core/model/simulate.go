@@ -22,6 +22,7 @@ type Simulation struct {
 	model  *Model
 	query  Query
 	values Distribution
+	seats  []*population              // of an asymmetric auction
 	shock  func(rank float64) float64 // nil without one
 	frame  frame
 	key    uint64
@@ -44,13 +45,19 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 		return &Simulation{}, m.lack()
 	}
 	f, err := m.frame(q.Covariates, false)
-	if err = cmp.Or(err, m.checkVolume(q, false)); err != nil || !f.known() {
+	if err = cmp.Or(err, m.checkVolume(q, false), m.checkTypes(q)); err != nil || !f.known() {
 		return &Simulation{}, err
 	}
 	if m.record.OwnReserves && m.reserveOf(q) == nil {
 		return nil, errNoReserve
 	}
 	s := &Simulation{Auctions: auctions, model: m, frame: f, query: Query{N: q.N}, entry: 1, key: scramble(scramble(uint64(seed)) + uint64(q.N))}
+	if m.typed() {
+		if s.seats, err = m.seats(q); q.Reserve != nil {
+			s.query.Reserve = new(*q.Reserve)
+		}
+		return s, err
+	}
 	p := m.predicted(q.N)
 	if s.values = (Distribution{p.values, f}); m.family != nil {
 		s.values = Distribution{m.family, frame{scale: 1}}
@@ -98,6 +105,14 @@ func (m *Model) Simulate(q *Query, auctions int, seed int64) (*Simulation, error
 func (s *Simulation) Bidder(auction, bidder int) (value, bid float64) {
 	const golden = 0x9e3779b97f4a7c15
 	bits := scramble(s.key + golden*uint64(auction*s.query.N+bidder+1))
+	if s.seats != nil {
+		p := s.seats[bidder]
+		at := curve.Locate(p.strategy.Ranks, uniform(bits))
+		if value, bid = at.In(p.strategy.Values), at.In(p.strategy.Bids); s.query.Reserve != nil && value < s.frame.in(*s.query.Reserve) {
+			bid = math.NaN()
+		}
+		return s.frame.out(value), s.frame.out(bid)
+	}
 	value = s.values.Quantile(uniform(bits))
 	if math.IsNaN(value) || s.entry < 1 && uniform(scramble(bits+golden)) > s.entry {
 		return value, math.NaN()

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/auctiondb/auctiondb/core/internal/curve"
-	"github.com/auctiondb/auctiondb/core/internal/order"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
 
@@ -30,7 +28,7 @@ func (m *Model) Summary(q *Query) ([]Row, error) {
 	if err != nil || q.N > 0 {
 		return rows, err
 	}
-	if !m.ok() {
+	if !m.ok() || m.typed() {
 		for _, tally := range m.record.Tallies {
 			own := *q
 			if own.N, own.Type = tally.N, tally.Type; m.Status() == OK && tally.Name == "bids" &&
@@ -89,7 +87,7 @@ func (m *Model) Stat(name string, q *Query) (float64, error) {
 		}
 	}
 	if slices.Contains(names, name) {
-		if byCount || q.Type != "" || m.ok() && m.observed(q.N) == nil { // but not for this count
+		if byCount || m.typed() || m.ok() && m.observed(q.N) == nil { // but not for this count
 			return math.NaN(), nil
 		}
 		return 0, fmt.Errorf("'%s' is for all counts together; leave 'n' out", name)
@@ -112,18 +110,18 @@ func (m *Model) rows(q *Query) ([]Row, error) {
 	if m.Status() != OK || m.record.Bare {
 		return append(stored(m.record.Tallies, q.N, ""), stored(m.record.Estimates, q.N, "")...), nil
 	}
-	if err := cmp.Or(checkCount(q.N), m.checkType(q)); err != nil {
+	if err := cmp.Or(checkCount(q.N), m.checkTypes(q)); err != nil {
 		return nil, err
 	}
 	f, err := m.frame(q.Covariates, false)
 	if err != nil {
 		return nil, err
 	}
-	own := &Query{N: q.N, Type: q.Type, Covariates: q.Covariates, SellerValue: q.SellerValue}
-	if len(q.Covariates) > 0 || q.SellerValue != nil {
+	own := &Query{N: q.N, Type: q.Type, Lineup: q.Lineup, Covariates: q.Covariates, SellerValue: q.SellerValue}
+	if len(q.Covariates) > 0 || q.SellerValue != nil || !m.plain(q) {
 		return m.compute(own, f), nil
 	}
-	if q.Type != "" {
+	if q.Type != "" || q.Lineup != "" {
 		return m.withIntervals(m.compute(own, f)), nil
 	}
 	return m.summaries.get(q.N, func() []Row { return m.withIntervals(m.compute(own, f)) }), nil
@@ -148,6 +146,9 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	if m.record.Bounded {
 		return m.boundRows(q, f)
 	}
+	if m.typed() {
+		return m.lineupRows(q, f)
+	}
 	rows := stored(m.record.Tallies, q.N, "")
 	if m.family == nil && m.observed(q.N) == nil {
 		return rows
@@ -156,25 +157,13 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	values, _ := m.Distribution(q)
 	add("mean_value", values.Mean())
 	add("median_value", values.Quantile(0.5))
-	market, err := m.Market(q)
 	counted := m.family == nil || q.N > 0
 	if counted {
-		add("median_shading", m.medianShading(q.N, f))
+		add("median_shading", medianShading(m.shaders(q.N, f), f))
 	}
 	// A market's count is the potential one, which a row by actual count must not mix in.
-	priced := q.N == 0 || m.record.Auctions == nil || !m.observed(q.N).actual
-	if err == nil && priced {
-		add("revenue", market.Outcome(nil).Revenue)
-	}
-	if best, err := m.Best(q); err == nil && priced {
-		add("optimal_reserve", best.Reserve)
-		add("exclusion", best.Exclusion)
-		if counted {
-			add("revenue_gain", best.Gain)
-		}
-		if add("reserve_edge", float64(best.Edge)); !f.known() {
-			rows[len(rows)-1].Value = math.NaN()
-		}
+	if q.N == 0 || m.record.Auctions == nil || !m.observed(q.N).actual {
+		rows = append(rows, m.marketRows(q, f)...)
 	}
 	if m.family != nil && m.record.EntryCost > 0 && counted {
 		rows = append(rows, m.entryRows(q.N)...)
@@ -187,6 +176,7 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	}
 	for _, row := range stored(m.record.Estimates, q.N, "") {
 		if row.Name == "participation" && m.record.OwnReserves && m.record.Reserve != nil && len(q.Covariates) > 0 && !math.IsNaN(row.Value) {
+			market, _ := m.Market(q)
 			row.Value = 1 - market.Outcome(nil).Exclusion
 		}
 		rows = append(rows, row)
@@ -197,13 +187,33 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	return rows
 }
 
+// marketRows are today's revenue and the best reserve, where the model has them.
+func (m *Model) marketRows(q *Query, f frame) (rows []Row) {
+	add := func(name string, value float64) { rows = append(rows, newRow(name, q.N, value)) }
+	market, refused := m.Market(q)
+	if refused == nil {
+		add("revenue", market.Outcome(nil).Revenue)
+	}
+	if best, err := m.Best(q); err == nil {
+		add("optimal_reserve", best.Reserve)
+		add("exclusion", best.Exclusion)
+		if refused == nil {
+			add("revenue_gain", best.Gain)
+		}
+		if add("reserve_edge", float64(best.Edge)); !f.known() {
+			rows[len(rows)-1].Value = math.NaN()
+		}
+	}
+	return rows
+}
+
 func (m *Model) withIntervals(rows []Row) []Row {
 	if m.record.Bands == nil {
 		return rows
 	}
 	for i := range rows {
 		row, n := &rows[i], rows[i].N
-		if p := m.observed(n); len(m.populations) == 1 && p != nil && !p.uncertain {
+		if p := m.observed(n); len(m.populations) == 1 && !m.typed() && p != nil && !p.uncertain {
 			n = 0
 		}
 		for _, interval := range m.record.Bands.Intervals {
@@ -214,50 +224,4 @@ func (m *Model) withIntervals(rows []Row) []Row {
 		}
 	}
 	return rows
-}
-
-// medianShading is the median over bids of the distance from bid to value, as a
-// share of the larger. It is NaN if that is not positive for a tenth of them.
-func (m *Model) medianShading(n int, f frame) float64 {
-	const points = 201
-	populations := m.populations
-	if n > 0 {
-		populations = []*population{m.observed(n)}
-	}
-	if populations[0] == nil || !f.known() {
-		return math.NaN()
-	}
-	if m.record.OwnReserves {
-		populations = m.mix(n, f).parts
-	}
-	var total, lost float64
-	shadings := make([]order.Pair, 0, points*len(populations))
-	for _, p := range populations {
-		weight := 1.0
-		if len(populations) > 1 {
-			weight = p.size
-		}
-		var place curve.Place
-		for i := range points {
-			place = place.Advance(p.strategy.Ranks, (float64(i)+0.5)/points)
-			bid, value := f.out(place.In(p.strategy.Bids)), f.out(place.In(p.strategy.Values))
-			if shading := math.Abs(value-bid) / max(value, bid); shading >= 0 && !math.IsInf(shading, 0) && max(value, bid) > 0 {
-				shadings = append(shadings, order.Pair{shading, weight})
-				total += weight
-			} else {
-				lost += weight
-			}
-		}
-	}
-	if total == 0 || lost > total/9 {
-		return math.NaN()
-	}
-	order.Pairs(shadings, nil)
-	middles, sorted := make([]float64, len(shadings)), make([]float64, len(shadings))
-	var before float64
-	for i, pair := range shadings {
-		middles[i], sorted[i] = before+pair[1]/2, pair[0]
-		before += pair[1]
-	}
-	return curve.Locate(middles, total/2).In(sorted)
 }

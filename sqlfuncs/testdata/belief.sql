@@ -75,3 +75,12 @@ SELECT model_value('bounds', 0.3, 2);
 --! only bounds the values
 SELECT model_cdf('b', 0.5, 'type', 'odd');
 --! has no types of bidder
+
+-- A discrete control that shifts values is not parted by the noise in its estimate.
+SELECT model_stat(belief_fit(bid, n, 'instrument', z), 'belief_gap') < 0.1 FROM (
+  SELECT z, 2 + u + 2 * z AS n, 0.2 + 0.4 * u + value * (1 + u + 2 * z) / (2.0 + u + 2 * z) AS bid
+  FROM (SELECT *, auction % 3 AS u, (auction * 7919 % 1009) % 2 AS z FROM model_simulate(model_define('values', 'uniform(0,1)'), 9000, 6))
+  WHERE bidder <= 2 + u + 2 * z);
+SELECT belief_fit(bid, n, 'volume', n * n) ->> 'status' = 'not_identified' FROM bids;
+SELECT belief_test(bid, n, 'auction', auction, 'method', 'sieve', 'trim', 0.05) FROM bids;
+--! 'trim' would tie the shock to the private part

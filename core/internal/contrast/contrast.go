@@ -143,7 +143,7 @@ func choose(all []prepare.Group, r *record.Record) ([]prepare.Group, error) {
 			unused, bids = append(unused, group.N), bids+group.Size()
 		}
 	}
-	warnOfRounding(groups, r)
+	WarnOfRounding(groups, r)
 	if unused != nil {
 		r.Warnf("n = %s (%s) is left out of the comparison: a count needs %d bids and %d auctions, and at most %d are compared",
 			words.Ints(unused), words.Count(bids, "bid"), minBids, minAuctions, maxCounts)
@@ -151,12 +151,13 @@ func choose(all []prepare.Group, r *record.Record) ([]prepare.Group, error) {
 	return groups, nil
 }
 
-func warnOfRounding(groups []prepare.Group, r *record.Record) {
+// WarnOfRounding speaks up if one price holds much of a count.
+func WarnOfRounding(groups []prepare.Group, r *record.Record) {
 	const most = 0.08
 	for _, g := range groups {
 		for i := range 20 {
 			if tied := g.Weight(g.Ties(g.Index((float64(i) + 0.5) / 20 * g.Size()))); tied > max(most*g.Size(), 10) {
-				r.Warnf("one price holds %s of the bids with n = %d; bids this coarse bias the comparison of counts, "+
+				r.Warnf("one price holds %s of the bids with n = %d; bids this coarse bias the estimates, "+
 					"and make p-values too small", words.Percent(tied/g.Size()), g.N)
 				return
 			}

@@ -60,7 +60,14 @@ func NewPanel(data *prepare.Grouped, o PanelOptions, r *record.Record) (*Panel, 
 		p.strata = newStrata(data, g.counts, groups, o.By)
 	}
 	parts := p.strata.split(data, g.counts, groups)
-	if p.layOut(parts, o.Apart) < g.Bids/2 { // the strata hold too few counts to compare
+	for o.Apart && p.strata.join(parts, g.counts) {
+		parts = p.strata.split(data, g.counts, groups)
+	}
+	if p.layOut(parts, o.Apart) < g.Bids/3 {
+		if o.Apart {
+			r.Warnf("too few auctions with a like control differ in n, so only its effect on the scale of %ss is allowed for; "+
+				"if it also shifts or reshapes them, the belief is wrong", r.Noun())
+		}
 		p.strata.cuts = nil
 		parts = p.strata.split(data, g.counts, groups)
 		p.layOut(parts, false)

@@ -107,6 +107,34 @@ func newStrata(data *prepare.Grouped, counts []int, groups []smooth.Empirical, b
 	return s
 }
 
+// join merges the two nearest strata of which one holds under two counts, if they are near. A cut
+// may have parted values that differ only by noise. It reports whether it did.
+func (s *strata) join(parts [][]smooth.Empirical, counts []int) bool {
+	alone := func(stratum int) bool {
+		held := 0
+		for c, n := range counts {
+			if enough(parts[c][stratum], n) {
+				held++
+			}
+		}
+		return held < 2
+	}
+	cut, nearest := -1, s.span/20
+	for i := range s.cuts {
+		if gap := s.centres[i+1] - s.centres[i]; gap < nearest && (alone(i) || alone(i+1)) {
+			cut, nearest = i, gap
+		}
+	}
+	if cut >= 0 {
+		s.centres[cut] += nearest / 2
+		s.cuts, s.centres = slices.Delete(s.cuts, cut, cut+1), slices.Delete(s.centres, cut+1, cut+2)
+	}
+	if len(s.cuts) == 0 {
+		s.cuts = nil
+	}
+	return cut >= 0
+}
+
 func (s strata) partition(rows []row) [][]row {
 	parts := make([][]row, len(s.cuts)+1)
 	for _, r := range rows {

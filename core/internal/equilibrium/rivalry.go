@@ -3,7 +3,11 @@
 // negated. A rank is a place among the bidders who bid.
 package equilibrium
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Count is a number of potential bidders, and its share of auctions.
 type Count struct {
@@ -109,6 +113,19 @@ func AnyBid(n int, p float64) float64 { return -math.Expm1(float64(n) * math.Log
 // BidsPerAuction is the mean number of bids given that there is one. Auctions with
 // none are rarely recorded.
 func BidsPerAuction(n int, p float64) float64 { return float64(n) * p / AnyBid(n, p) }
+
+// Binomial returns the chance of each number of bids from 0 to n, given that it is at least fewest.
+func Binomial(n int, p float64, fewest int) []float64 {
+	chances, ways := make([]float64, n+1), 1.0
+	for bids := range chances {
+		if bids >= fewest {
+			chances[bids] = ways * power(p, bids) * power(1-p, n-bids)
+		}
+		ways *= float64(n-bids) / float64(bids+1)
+	}
+	floats.Scale(1/floats.Sum(chances), chances)
+	return chances
+}
 
 func power(z float64, n int) float64 {
 	result := 1.0

@@ -69,11 +69,11 @@ func (job *Job) fit(ctx context.Context, r *record.Record) error {
 	if err != nil {
 		return err
 	}
-	if !job.Rules.Together {
+	if !job.Rules.Shock {
 		warnOfCorrelation(grouped, r)
 	}
 	if !r.Bounded {
-		warnOfNegativeCosts(grouped, r)
+		warnOfNegativeCosts(m, grouped, r)
 		warnOfTail(m, r)
 		warnOfEdge(m, r)
 	}

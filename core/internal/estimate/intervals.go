@@ -70,7 +70,7 @@ func (job *Job) bootstrap(ctx context.Context, data *prepare.Data, m *model.Mode
 // bandCounts lists the counts that get intervals of their own. A single
 // population needs none, as it is the pool.
 func bandCounts(r *record.Record) (counts []int) {
-	if len(r.Populations) == 1 {
+	if len(r.Populations) == 1 && r.Populations[0].Type == "" {
 		return nil
 	}
 	var without []int

@@ -88,3 +88,14 @@ func Repeat[T any](ctx context.Context, t *Trial, draw func(worker int, random *
 }
 
 func seedOf(o auction.Options) int64 { return *cmp.Or(o.Seed, new(int64(1))) }
+
+// PValue is the share of draws, the sample counting as one, that reach its statistic.
+func PValue(statistic float64, draws []*float64) float64 {
+	atLeast := 1.0
+	for _, draw := range draws {
+		if !(*draw < statistic) {
+			atLeast++
+		}
+	}
+	return atLeast / float64(len(draws)+1)
+}

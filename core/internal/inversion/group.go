@@ -15,11 +15,11 @@ import (
 // is among the recorded bids, and differs only if those are the winning ones.
 type group struct {
 	prepare.Group
-	rivalry  equilibrium.Rivalry
-	winners  bool
-	reserve  *float64 // as in a sale; nil unless it binds
-	excluded float64  // the share of values below it, where known
-	auctions float64
+	rivalry          equilibrium.Rivalry
+	winners, gradual bool
+	reserve          *float64 // as in a sale; nil unless it binds
+	excluded         float64  // the share of values below it, where known
+	auctions         float64
 
 	// The knots: the first one's stored rank, then each one's two ranks, which
 	// lie between those of the lowest and the highest bid.
@@ -46,7 +46,7 @@ func (e *Estimator) layOut(data *prepare.Grouped, r *record.Record) ([]*group, e
 		}
 		j := min(i, len(groups)-1) // uncertain rivals have one group for all counts
 		if groups[j] == nil {
-			groups[j] = &group{Group: data.Groups[j], winners: e.WinnersOnly}
+			groups[j] = &group{Group: data.Groups[j], winners: e.WinnersOnly, gradual: e.Gradual}
 			groups[j].rivalry = equilibrium.Rivalry{Participation: inRivalry, Theta: 1 - r.CRRA}
 			if r.Reserve != nil && (rate < 1 || e.Actual || t.N == 1) {
 				groups[j].reserve = new(r.Side.Sign() * *r.Reserve)

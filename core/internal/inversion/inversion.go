@@ -54,6 +54,11 @@ type Estimator struct {
 	// Entry says that bidders may stay out whatever their values. Without a reserve,
 	// the weakest bid of each count then acts as one.
 	Entry bool
+	// Rates, if not nil, gives each count's participation.
+	Rates func(n int) float64
+	// Gradual says that bids do not crowd at their start although some bidders stay out, as when
+	// the weakest who enter must cover a cost.
+	Gradual bool
 	// Shading, if not nil, turns the markup that the record implies at a rank into the
 	// bidder's own. The counts then share one participation.
 	Shading func(rank, markup float64) float64

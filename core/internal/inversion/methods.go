@@ -85,7 +85,9 @@ func widths(ranks []float64) []float64 {
 
 // singular reports whether the density of bids is infinite at the reserve, as it is
 // if a bid there can win.
-func (g *group) singular() bool { return g.rivalry.Participation < 1 || g.rivalry.Counts[0].N == 1 }
+func (g *group) singular() bool {
+	return !g.gradual && (g.rivalry.Participation < 1 || g.rivalry.Counts[0].N == 1)
+}
 
 // kernelSample returns the bids or, where their density is singular, the square
 // roots of their distances from the reserve, whose density is not.

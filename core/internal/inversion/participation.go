@@ -48,6 +48,13 @@ func Participation(data *prepare.Grouped, r *record.Record) (float64, error) {
 // NaN where it is unknown. Where bids are grouped by actual count, it also records
 // the potential ones.
 func (e *Estimator) participation(data *prepare.Grouped, r *record.Record) ([]float64, error) {
+	if e.Rates != nil {
+		var rates []float64
+		for _, tally := range data.Tallies {
+			rates = append(rates, e.Rates(tally.N))
+		}
+		return rates, nil
+	}
 	turnouts := map[int]turnout{}
 	for _, cell := range data.Turnout() {
 		t := turnouts[cell.N]

@@ -24,7 +24,7 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 		Counts: g.rivalry.Counts, Uncertain: e.Uncertain, Participation: g.rivalry.Participation,
 		Binding: g.reserve != nil, Actual: e.Actual && g.reserve != nil, Excluded: g.excluded,
 		Size: g.Size(), Auctions: g.auctions, Start: g.start,
-		Bids: c.bids, Values: Level(c.bids, c.markups, g.sampleRanks),
+		Bids: c.bids, Values: level(c.bids, c.markups, g.sampleRanks),
 	}
 	for k, width := range widths(g.sampleRanks) {
 		if math.Abs(p.Values[k]-c.bids[k]-c.markups[k]) > 0.1*c.markups[k] {
@@ -39,23 +39,29 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 	}
 	values := p.Values
 	if c.smoothBids != nil {
-		values = Level(c.smoothBids, c.markups, g.sampleRanks)
+		values = level(c.smoothBids, c.markups, g.sampleRanks)
 	}
-	for k, slope := range curve.Slopes(g.ranks, values) {
-		// The slope is a difference of noisy terms, and one that happens to be near 0 would
-		// make a spike. It is held to half of its mean over the ranks around.
-		rank := g.ranks[k]
-		if reach := min(0.25*math.Pow(g.Size(), -0.2), (rank-g.ranks[0])/2, (g.ranks[curve.Segments]-rank)/2); reach > 0 {
-			slope = max(slope, (curve.Locate(g.ranks, rank+reach).In(values)-curve.Locate(g.ranks, rank-reach).In(values))/(4*reach))
-		}
+	for k, slope := range steadySlopes(g.ranks, values, g.Size()) {
 		// Where values were levelled, their density is large but finite.
 		p.ValueDensity = append(p.ValueDensity, min(1/slope, 1000*p.BidDensity[k]))
 	}
 	return p, moved
 }
 
-// Level returns bids plus markups at some ranks, made to rise with the bids.
-func Level(bids, markups, ranks []float64) []float64 {
+// steadySlopes differentiates values. Their slope is a difference of noisy terms, and one that
+// happens to be near 0 would make a spike of density. It is held to half of its mean nearby.
+func steadySlopes(ranks, values []float64, size float64) []float64 {
+	slopes := curve.Slopes(ranks, values)
+	for k, rank := range ranks {
+		if reach := min(0.25*math.Pow(size, -0.2), (rank-ranks[0])/2, (ranks[len(ranks)-1]-rank)/2); reach > 0 {
+			slopes[k] = max(slopes[k], (curve.Locate(ranks, rank+reach).In(values)-curve.Locate(ranks, rank-reach).In(values))/(4*reach))
+		}
+	}
+	return slopes
+}
+
+// level returns bids plus markups at some ranks, made to rise with the bids.
+func level(bids, markups, ranks []float64) []float64 {
 	values := make([]float64, len(bids))
 	for k := range values {
 		values[k] = bids[k] + markups[k]

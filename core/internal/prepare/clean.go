@@ -132,7 +132,7 @@ func (d *Data) fillCounts(auctions int) error {
 	switch {
 	case !unknown, d.auction == nil && known:
 		return nil
-	case d.rules.Reserve != nil || d.reserve != nil || d.rules.Winners:
+	case d.rules.Reserve != nil && !d.rules.Proxy || d.reserve != nil || d.rules.Winners:
 		return errors.New("n is NULL, and with 'reserve' or winning bids only it is not the count of an auction's rows; " +
 			"give the number of potential bidders")
 	case d.auction == nil:
@@ -174,7 +174,7 @@ func (d *Data) skip(i int) int {
 		return beyondReserve
 	case d.n[i] == 0:
 		return noCount
-	case d.n[i] == 1 && (!d.rules.Pooled || d.rules.Reserve == nil):
+	case d.n[i] == 1 && !d.rules.Proxy && (!d.rules.Pooled || d.rules.Reserve == nil):
 		return lone
 	case d.mark != nil && math.IsNaN(d.mark[i]):
 		return noMark
@@ -252,11 +252,11 @@ func (d *Data) compareCounts(r *record.Record) error {
 	if mixed > 0 {
 		r.Warnf("n differs between the bids of %s; check n and 'auction'", words.Count(mixed, "auction"))
 	}
-	if more > 0 {
+	if more > 0 && !d.rules.Proxy {
 		r.Warnf("there are more bids than n in %s; n must count every bidder, the bidder herself included", words.Count(more, "auction"))
 	}
 	switch {
-	case d.rules.Actual: // n may count either
+	case d.rules.Actual, d.rules.Proxy: // n may count either
 	case d.rules.Potential && fewer == 0 && all > 0:
 		r.Warnf("n always equals the count of bids, so the reserve seems to keep nobody out; " +
 			"with a binding reserve, n must be the number of potential bidders")

@@ -94,22 +94,11 @@ func (d *Data) newDesign(s auction.Sample, r *record.Record) error {
 	lowest := floats.Min(d.bids)
 	onlyLocal := len(d.factors) == 0 && len(d.numeric) == len(d.options.At)
 	d.index.Linear = d.options.Index == auction.LinearIndex || onlyLocal && lowest <= 0
-	response := d.bids
-	if !d.index.Linear {
-		if lowest <= 0 {
-			return fmt.Errorf("covariates scale the bid, which must then be positive, but one is %g; "+
-				"leave such rows out, or add 'index', 'linear'", lowest)
-		}
-		response = make([]float64, len(d.bids))
-		for i, bid := range d.bids {
-			response[i] = math.Log(bid)
-		}
+	if !d.index.Linear && lowest <= 0 {
+		return fmt.Errorf("covariates scale the bid, which must then be positive, but one is %g; "+
+			"leave such rows out, or add 'index', 'linear'", lowest)
 	}
-	groups := regress.Factor{Codes: make([]int32, len(d.bids)), Levels: d.groupCount()}
-	for i := range groups.Codes {
-		groups.Codes[i] = int32(d.groupOf(i))
-	}
-	d.design = regress.NewDesign(response, d.numeric, append([]regress.Factor{groups}, d.factors...))
+	d.design = d.regression()
 	for j, c := range s.Categorical {
 		switch {
 		case d.design.Separable(0, j+1):
@@ -122,6 +111,21 @@ func (d *Data) newDesign(s auction.Sample, r *record.Record) error {
 		}
 	}
 	return nil
+}
+
+func (d *Data) regression() *regress.Design {
+	response := d.bids
+	if !d.index.Linear {
+		response = make([]float64, len(d.bids))
+		for i, bid := range d.bids {
+			response[i] = math.Log(bid)
+		}
+	}
+	groups := regress.Factor{Codes: make([]int32, len(d.bids)), Levels: d.groupCount()}
+	for i := range groups.Codes {
+		groups.Codes[i] = int32(d.groupOf(i))
+	}
+	return regress.NewDesign(response, d.numeric, append([]regress.Factor{groups}, d.factors...))
 }
 
 // indexOf fills in the index's terms. A draw keeps the sample's centre: curves at

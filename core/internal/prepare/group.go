@@ -67,6 +67,16 @@ func (d *Data) groupOf(row int) int {
 	return int(d.slots[d.n[row]])
 }
 
+// With returns the same data with other groups, which an estimator has made of their bids.
+func (g *Grouped) With(groups []Group) *Grouped {
+	other := *g
+	other.Groups, other.Tallies = groups, nil
+	for _, group := range groups {
+		other.Tallies = append(other.Tallies, Tally{group.N, group.Size()})
+	}
+	return &other
+}
+
 // Trimmed is the weight that trimming took from each end of a group, over that kept.
 func (g *Grouped) Trimmed() float64 { return g.data.options.Trim / (1 - 2*g.data.options.Trim) }
 

@@ -38,6 +38,10 @@ type Rules struct {
 	Actual bool
 	// Compares says that the estimator rests on differences between counts.
 	Compares bool
+	// Shock says that the estimator allows the bids of one auction to be correlated.
+	Shock bool
+	// Proxy says that counts only hint at the number of bidders, and may be 1.
+	Proxy bool
 	// Together asks for Grouped.Auctions.
 	Together bool
 	// Marks, if not nil, holds a number for each row that goes with it into its Cell, but

@@ -1,11 +1,17 @@
 package prepare
 
-import "math"
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
 
 // Auction is the fitted bids of one auction and count, as in a sale at the centre of
 // the index.
 type Auction struct {
 	N      int
+	Size   int     // its number of bids, those skipped or set aside included
 	Weight float64 // the mean of its rows'
 	Bids   []float64
 	Marks  []float64 // of the bids, or nil
@@ -22,7 +28,7 @@ func (g *Grouped) Auctions() []Auction {
 	first, start := -1, 0
 	for i, bid := range g.kept {
 		if first < 0 || d.auction[i] != d.auction[first] || d.n[i] != d.n[first] {
-			auctions, first, start = append(auctions, Auction{N: d.n[i]}), i, len(bids)
+			auctions, first, start = append(auctions, Auction{N: d.n[i], Size: int(d.auctionBids[d.auction[i]])}), i, len(bids)
 		}
 		a := &auctions[len(auctions)-1]
 		if bids = append(bids, bid); marks != nil {
@@ -33,6 +39,23 @@ func (g *Grouped) Auctions() []Auction {
 		a.Weight += (weightAt(g.weights, i) - a.Weight) / float64(len(a.Bids))
 	}
 	return auctions
+}
+
+// Shuffled deals the bids of each count anew among its rows, and takes the covariates out again.
+// They then have no effect, but their regression has as much noise as the sample's.
+func (g *Grouped) Shuffled(ctx context.Context, random *rand.Rand) *Grouped {
+	d := *g.data
+	d.bids = slices.Clone(d.bids)
+	rows := make([][]int, len(d.counts))
+	for i, bid := range g.kept {
+		own := &rows[d.slots[d.n[i]]]
+		*own = append(*own, i)
+		other := (*own)[random.IntN(len(*own))]
+		d.bids[i] = d.bids[other]
+		d.bids[other] = d.options.Side.Sign() * bid
+	}
+	d.design = d.regression()
+	return d.group(ctx, d.weights, d.plain, drawTolerance, &Scratch{})
 }
 
 // Correlation estimates that between two bids of one auction, from how often they are

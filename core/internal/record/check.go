@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/assign"
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 )
 
@@ -21,8 +22,8 @@ func (r *Record) Check() error {
 		return errors.New("a setting is out of range")
 	case !r.Bare && (r.Family == "") == (len(r.Populations) == 0), r.Bare && (r.Family != "" || r.Populations != nil):
 		return errors.New("it has no values")
-	case !r.Belief.sound() || !r.Utility.sound():
-		return errors.New("its belief or utility is inconsistent")
+	case !r.Belief.sound() || !r.Utility.sound() || !r.Hidden.sound():
+		return errors.New("its belief, utility or hidden counts are inconsistent")
 	case r.Index != nil && !r.Index.sound():
 		return errors.New("its covariates are inconsistent")
 	case r.Bands != nil && !r.Bands.sound(r.Index):
@@ -35,7 +36,7 @@ func (r *Record) Check() error {
 	}
 	for i := range r.Populations {
 		if p := &r.Populations[i]; !p.sound() || r.OwnReserves != (len(p.Reserves) > 0) ||
-			(p.Shock == nil) != (r.Populations[0].Shock == nil) || p.Type != "" && !r.Bounded {
+			(p.Shock == nil) != (r.Populations[0].Shock == nil) || p.Type != "" && !r.Bounded && p.Lineup == nil || (p.Lineup == nil) != (r.Populations[0].Lineup == nil) {
 			return errors.New("its curves are not finite and rising")
 		}
 	}
@@ -56,7 +57,8 @@ func (p *Population) sound() bool {
 		}
 	}
 	share := func(x float64) bool { return x >= 0 && x < 1 }
-	return previous > 1 && p.Shock.sound() && slices.IsSorted(p.Bids) && slices.IsSorted(p.Values) &&
+	return previous > 1 && p.Shock.sound() && (p.Lineup == nil || len(p.Lineup) == previous && previous <= assign.MaxBidders && slices.Contains(p.Lineup, p.Type)) &&
+		slices.IsSorted(p.Bids) && slices.IsSorted(p.Values) &&
 		slices.Min(p.BidDensity) > 0 && slices.Min(p.ValueDensity) > 0 &&
 		share(1-p.Participation) && share(p.Excluded) && share(p.Start) && p.Size > 0 && p.Auctions > 0
 }

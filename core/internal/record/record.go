@@ -6,7 +6,10 @@
 package record
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
@@ -49,6 +52,24 @@ func (r *Record) Estimate(name string, n int, value float64) {
 	r.Estimates = append(r.Estimates, Stat{Name: name, N: n, Value: Number(value)})
 }
 
+// TallyTypes adds the numbers of bids and auctions of each type's populations, in all and by count.
+func (r *Record) TallyTypes() {
+	var rows []Stat
+	for _, p := range r.Populations {
+		for _, n := range []int{0, p.Counts[0].N} {
+			for name, value := range map[string]float64{"bids": p.Size, "auctions": p.Auctions} {
+				i := slices.IndexFunc(rows, func(s Stat) bool { return s.Name == name && s.N == n && s.Type == p.Type })
+				if i < 0 {
+					i, rows = len(rows), append(rows, Stat{Name: name, N: n, Type: p.Type})
+				}
+				rows[i].Value += Number(math.Round(value))
+			}
+		}
+	}
+	slices.SortFunc(rows, func(a, b Stat) int { return cmp.Or(cmp.Compare(a.Type, b.Type), a.N-b.N, cmp.Compare(b.Name, a.Name)) })
+	r.Tallies = append(r.Tallies, rows...)
+}
+
 // Noun is what a bidder's amount is called: "value", or "cost" in procurement.
 func (r *Record) Noun() string {
 	if r.Side == auction.Procurement {
@@ -82,8 +103,11 @@ type Fit struct {
 	ShockFamily  string   `json:"shock_family,omitempty"`
 	Belief       *Belief  `json:"belief,omitempty"`
 	Utility      *Utility `json:"utility,omitempty"`
+	// SecondPrice says that the winner pays the second bid, in a model with lineups.
+	SecondPrice bool    `json:"second_price,omitempty"`
+	Hidden      *Hidden `json:"hidden,omitempty"`
 	// Bounded says that each population's values lie somewhere between its Bids and its
-	// Values. Only then may populations have types.
+	// Values. Populations may then have types, as they must if they have lineups.
 	Bounded     bool         `json:"bounded,omitempty"`
 	Index       *Index       `json:"index,omitempty"`
 	Populations []Population `json:"populations,omitempty"`
@@ -119,6 +143,8 @@ type Population struct {
 	Uncertain bool                `json:"uncertain,omitempty"`
 	Type      string              `json:"type,omitempty"`
 	Shock     *Shock              `json:"shock,omitempty"`
+	// Lineup holds the type of each bidder in an asymmetric auction. Every type in it has a population.
+	Lineup []string `json:"lineup,omitempty"`
 	// Actual says that Counts is of those who passed the reserve, and know it.
 	Actual        bool    `json:"actual,omitempty"`
 	Participation float64 `json:"participation"`

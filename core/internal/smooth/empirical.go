@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/auctiondb/auctiondb/core/internal/curve"
+	"github.com/auctiondb/auctiondb/core/internal/order"
 )
 
 // Empirical is a sorted sample with frequency weights.
@@ -19,6 +20,16 @@ type Empirical struct {
 	// Cumulative holds the weight before each number, and then the total. It is
 	// nil if every weight is 1.
 	Cumulative []float64
+}
+
+// Weighted sorts pairs of a number and its weight, and returns their sample.
+func Weighted(pairs []order.Pair) Empirical {
+	order.Pairs(pairs, nil)
+	e := Empirical{X: make([]float64, len(pairs)), Cumulative: make([]float64, len(pairs)+1)}
+	for i, pair := range pairs {
+		e.X[i], e.Cumulative[i+1] = pair[0], e.Cumulative[i]+pair[1]
+	}
+	return e
 }
 
 func (e Empirical) before(i int) float64 {

@@ -1,0 +1,103 @@
+package asym
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/auctiondb/auctiondb/core/internal/estimate"
+	"github.com/auctiondb/auctiondb/core/internal/prepare"
+	"github.com/auctiondb/auctiondb/core/internal/record"
+)
+
+// discriminantRanks is how many pooled ranks the discriminant is taken at.
+const discriminantRanks = 19
+
+// discriminant returns the Hankel determinant, of order types + 1, of the mean powers of the roots
+// with these elementary symmetric polynomials. It is positive if they take more than that many
+// values, and otherwise 0.
+func discriminant(symmetric []float64, types int) float64 {
+	n := len(symmetric) - 1
+	sums := []float64{float64(n)}
+	for power := 1; power <= 2*types; power++ { // Newton's identities
+		var sum float64
+		for r := 1; r <= min(power, n); r++ {
+			term := sums[power-r]
+			if r == power {
+				term = float64(r)
+			}
+			sum -= math.Pow(-1, float64(r)) * symmetric[r] * term
+		}
+		sums = append(sums, sum)
+	}
+	hankel := mat.NewDense(types+1, types+1, nil)
+	hankel.Apply(func(i, j int, _ float64) float64 { return sums[i+j] / float64(n) }, hankel)
+	return mat.Det(hankel)
+}
+
+// discriminants returns one for each rank, as the mean over the auctions of all strata.
+func discriminants(strata []*stratum, types int) *[discriminantRanks]float64 {
+	var result [discriminantRanks]float64
+	var total float64
+	for _, s := range strata {
+		size := floats.Sum(s.weights)
+		total += size
+		below, byCount, passed, next := make([]int, len(s.weights)), make([]float64, s.bids+1), 0.0, 0
+		byCount[0] = size
+		for _, a := range s.owners {
+			byCount[below[a]], byCount[below[a]+1] = byCount[below[a]]-s.weights[a], byCount[below[a]+1]+s.weights[a]
+			below[a]++
+			for passed += s.weights[a] / size / float64(s.bids); next < len(result) && passed >= float64(next+1)/(discriminantRanks+1); next++ {
+				symmetric := make([]float64, s.bids+1)
+				for k, weight := range byCount {
+					addSymmetric(symmetric, k, weight/size)
+				}
+				result[next] += size * discriminant(symmetric, types)
+			}
+		}
+	}
+	if total == 0 {
+		return nil
+	}
+	floats.Scale(1/total, result[:])
+	return &result
+}
+
+// testTypes has no statistic that is free of the distributions, so it recentres bootstrap draws.
+func testTypes(ctx context.Context, t *estimate.Trial, o TestOptions) error {
+	read := func(data *prepare.Grouped) *[discriminantRanks]float64 {
+		return discriminants(strataOf(data, o.Types+1, tieBreaker(o)), o.Types)
+	}
+	sample := read(t.Sample)
+	if sample == nil {
+		return record.Unfitf(record.NotIdentified, "no auction has more than %d bids, so none can show more types than that", o.Types)
+	}
+	draws, err := estimate.Resample(ctx, t, read)
+	if err != nil {
+		return err
+	}
+	summary := func(xs []float64) float64 { return stat.Mean(xs, nil) }
+	if o.Sup {
+		summary = floats.Max
+	}
+	var plain []float64
+	var recentred []*float64
+	for _, draw := range draws {
+		floats.Sub(draw[:], sample[:])
+		plain = append(plain, summary(draw[:]))
+		recentred = append(recentred, new(plain[len(plain)-1]))
+	}
+	size := summary(sample[:])
+	statistic, pValue := size/stat.StdDev(plain, nil), estimate.PValue(size, recentred)
+	if o.Normal {
+		pValue = distuv.UnitNormal.Survival(statistic)
+	}
+	report(t.Record, statistic, pValue, stat.Mean(sample[:], nil), math.NaN())
+	t.Record.Message = fmt.Sprintf("the null hypothesis is that the bidders of an auction draw their bids independently from at most %d distributions", o.Types)
+	return nil
+}

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/estimate"
 	"github.com/auctiondb/auctiondb/core/internal/inversion"
@@ -64,7 +66,7 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 	}
 	return estimate.Run(ctx, estimate.Job{
 		Kind: "asym", Sample: sample, Options: o.Options, CRRA: o.CRRA, Estimator: e,
-		Rules: prepare.Rules{Together: true, Marks: marks, MarkName: "lineup' where not every 'type"},
+		Rules: prepare.Rules{Together: true, Marks: marks, MarkEffects: true, MarkName: "lineup"},
 	})
 }
 
@@ -162,17 +164,32 @@ func (e *estimator) fitLineup(ctx context.Context, f *field, fit *lineupFit, dat
 			p.Values, p.ValueDensity = slices.Clone(p.Bids), slices.Clone(p.BidDensity)
 			continue
 		}
-		// The value is b + θ / Σ g/G, over her rivals.
-		inversion.Respond(p, func(bid float64) float64 {
-			var hazard float64
-			for t, law := range laws {
-				_, slope := law.Hazard(bid)
-				if hazard += float64(f.bidders[t]) * slope; t == own {
-					hazard -= slope
-				}
-			}
-			return (1 - e.CRRA) / hazard
-		})
+		e.respond(p, f, own, laws, r)
 	}
 	return nil
+}
+
+// respond sets a type's values to b + θ / Σ g/G, over her rivals. Where no rival bids, no value
+// explains a bid, and she keeps the markup that she has where they end.
+func (e *estimator) respond(p *record.Population, f *field, own int, laws []inversion.Curves, r *record.Record) {
+	const rivalsEnd, tooMany = 0.995, 0.05
+	rivals, top := slices.Clone(f.bidders), math.Inf(-1)
+	rivals[own]--
+	for t, law := range laws {
+		if rivals[t] > 0 {
+			top = max(top, curve.Locate(law.Ranks, rivalsEnd).In(law.Bids))
+		}
+	}
+	inversion.Respond(p, func(bid float64) float64 {
+		var hazard float64
+		for t, law := range laws {
+			_, slope := law.Hazard(min(bid, top))
+			hazard += float64(rivals[t]) * slope
+		}
+		return (1 - e.CRRA) / hazard
+	})
+	if beyond := 1 - curve.Locate(laws[own].Bids, top).In(laws[own].Ranks); beyond > tooMany+5/p.Size {
+		r.Warnf("in the lineup '%s', %s of the bids of '%s' outbid every rival's by more than they need to, which no first-price equilibrium does; "+
+			"their %ss and the means mean little, so check 'format'", f.key, words.Percent(beyond), p.Type, r.Noun())
+	}
 }

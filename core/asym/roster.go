@@ -51,6 +51,7 @@ func (ro *roster) read(s auction.Sample, types, lineups *auction.Categorical) ([
 		rows[id] = append(rows[id], i)
 	}
 	delete(rows, auction.NoID)
+	ordered := map[string][]string{} // the types of each lineup that has anonymous bids
 	byKey, keys, texts := map[string]lineup{}, make([]string, len(s.Bids)), map[string]lineup{}
 	for _, id := range slices.Sorted(maps.Keys(rows)) {
 		text, err := lineupText(s, rows[id], types, lineups)
@@ -72,8 +73,15 @@ func (ro *roster) read(s auction.Sample, types, lineups *auction.Categorical) ([
 		if err := l.check(s, rows[id], types); err != nil {
 			return nil, err
 		}
-		if _, known := byKey[l.key]; !known {
-			byKey[l.key] = l
+		if !slices.ContainsFunc(rows[id], func(row int) bool { return labelAt(types, row) == "" }) {
+			if _, known := byKey[l.key]; !known {
+				byKey[l.key] = l
+			}
+		} else if first := ordered[l.key]; first != nil && !slices.Equal(first, l.types) {
+			return nil, fmt.Errorf("one lineup lists its types both as %.60q and as %.60q; anonymous bids are labelled by that order, "+
+				"so always put the strongest first", strings.Join(first, ","), strings.Join(l.types, ","))
+		} else {
+			byKey[l.key], ordered[l.key] = l, l.types
 		}
 		for _, row := range rows[id] {
 			keys[row] = l.key

@@ -67,6 +67,7 @@ type estimator struct {
 	Options
 	shape   record.Hidden
 	mixture mixture
+	largest int // of the recorded counts
 	best    em.Result
 	values  inversion.Estimator
 }
@@ -77,11 +78,16 @@ func binsOf(bids float64) int { return int(min(max(1.2*math.Cbrt(bids), 8), 64))
 // layOut sets up the mixture for the sample.
 func (e *estimator) layOut(auctions []prepare.Auction, bids smooth.Empirical, r *record.Record) error {
 	e.shape.Edges, e.shape.Winners = cutsOf(bids, binsOf(bids.Size())), e.WinnersOnly
-	m := mixture{shape: &e.shape, sightings: sightingsOf(auctions, &e.shape)}
+	m := mixture{shape: &e.shape}
+	if err := m.compareCounts(auctions, r); err != nil {
+		return err
+	}
+	m.sightings = m.sightingsOf(auctions)
 	largest, fewest := 0, math.MaxInt
 	for _, s := range m.sightings {
-		largest, fewest, m.proxied = max(largest, s.Proxy, s.Actual), min(fewest, s.Actual), m.proxied || s.Proxy != s.Actual
+		largest, fewest = max(largest, s.Proxy, s.Actual), min(fewest, s.Actual)
 	}
+	e.largest = largest
 	switch e.shape.Fewest, m.counts = min(fewest, 2), cmp.Or(e.MaxN, largest)-1; {
 	case e.MaxN > 0 && e.MaxN < largest:
 		return fmt.Errorf("'max_n' is %d, but an auction has %d bidders; raise it, or leave such auctions out", e.MaxN, largest)
@@ -91,11 +97,7 @@ func (e *estimator) layOut(auctions []prepare.Auction, bids smooth.Empirical, r 
 		return record.Unfitf(record.NotIdentified, "true counts are told apart by how the recorded one goes with a second bid or an instrument, "+
 			"so both must vary among auctions with n of 2 or more; if n is the true count, use gpv_fit")
 	}
-	if e.mixture = m; m.rank() < m.counts {
-		r.Warnf("the problem is badly conditioned: the data clearly tell apart only %d of the %d true counts, so each one's numbers are rough; "+
-			"add 'boot' to see how rough", m.rank(), m.counts)
-	}
-	if e.shape.Fewest == 2 {
+	if e.mixture = m; e.shape.Fewest == 2 {
 		r.Warnf("no auction has just one bid, so those are taken as unrecorded, and all counts share one participation")
 	}
 	// Bids crowd at a reserve: the weakest twentieth then spans a sixteenth of the weakest fifth.
@@ -115,19 +117,27 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 		results := make([]em.Result, 2)
 		parallel.For(len(results), func(_, i int) { results[i] = e.mixture.maximise(ctx, e.mixture.start([]float64{0.8, 0.5}[i])) })
 		first := slices.MaxFunc(results, func(a, b em.Result) int { return cmp.Compare(a.Objective, b.Objective) })
-		if e.best = e.mixture.end(ctx, first); !e.best.Converged {
+		if e.best = e.mixture.end(ctx, e.mixture.prune(ctx, first, e.largest)); !e.best.Converged {
 			r.Warnf("the fit did not converge, so its numbers may be far from the best; try fewer counts")
 		}
 	}
 	if err := e.store(ctx, &e.mixture, e.best.X, data, bids, r); err != nil {
 		return err
 	}
+	counts := e.mixture.occurring()
+	if rank := e.mixture.rank(); rank < len(counts) {
+		r.Warnf("the problem is badly conditioned: the data clearly tell apart only %d of the %d true counts, so the numbers of each are rough, "+
+			"even beyond their intervals, and some may not occur at all", rank, len(counts))
+	}
+	if len(counts) < e.mixture.counts {
+		r.Warnf("only the true counts %s earn their place in the fit; the others get a share of 0", words.Ints(counts))
+	}
 	if correlation, z := data.Correlation(); correlation > 0.3 && z > 4 {
 		r.Warnf("the bids of one auction are correlated (about %.2f), more than hidden counts tend to make them; any other unseen "+
 			"difference between auctions is read as one of counts, so add covariates, or use hetero_fit", correlation)
 	}
 	pValue := math.NaN()
-	if e.Method == Likelihood && e.shape.Fewest > 0 {
+	if e.Method == Likelihood && e.shape.Fewest > 0 && slices.Max(counts) <= e.largest { // beyond that, free chances mimic anything
 		pValue = e.mixture.testBinomial(ctx, e.best.X)
 	}
 	if r.Tallies = append(r.Tallies, record.Stat{Name: "binomial_p_value", Value: record.Number(pValue)}); pValue < 0.01 {
@@ -143,7 +153,7 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 // Refit implements estimate.Estimator.
 func (e *estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
 	auctions, m, x := data.Auctions(), e.mixture, e.best.X
-	if m.sightings = sightingsOf(auctions, m.shape); e.Method == Likelihood {
+	if m.sightings = m.sightingsOf(auctions); e.Method == Likelihood {
 		x = m.maximise(ctx, x).X
 	}
 	return e.store(ctx, &m, x, data, pooled(auctions), r)
@@ -173,7 +183,7 @@ func (e *estimator) store(ctx context.Context, m *mixture, x []float64, data *pr
 		own := share(bids, bins, sizes, seen)
 		if len(own.X) > 1 && own.Span() > 0 && (r.Draw && e.values.Fitted(k+2) || !r.Draw && own.Size() >= prepare.MinBids) {
 			groups = append(groups, prepare.Group{N: k + 2, Empirical: own})
-		} else {
+		} else if m.occurs(k) {
 			thin = append(thin, k+2)
 		}
 	}
@@ -231,9 +241,13 @@ func describe(h *record.Hidden, e expectation, r *record.Record) {
 		n := k + 2
 		r.Tallies = append(r.Tallies, record.Stat{Name: "bids", N: n, Value: record.Number(math.Round(floats.Sum(e.seen[k])))},
 			record.Stat{Name: "auctions", N: n, Value: record.Number(math.Round(total[0]))})
-		r.Estimate("share", n, total[0]/auctions)
-		for proxy, count := range e.proxies[k] {
-			r.Estimate("pr_proxy_"+strconv.Itoa(proxy+1), n, count/floats.Sum(e.proxies[k]))
+		r.Estimate("share", n, math.Round(1e9*total[0]/auctions)/1e9)
+		proxies := make([]float64, n)
+		for row := range slices.Chunk(e.proxies[k], n) {
+			floats.Add(proxies, row)
+		}
+		for proxy := 0; proxy < n && total[0] >= 0.5; proxy++ {
+			r.Estimate("pr_proxy_"+strconv.Itoa(proxy+1), n, proxies[proxy]/floats.Sum(proxies))
 		}
 		h.Shares[k] = append(slices.Clone(h.Shares[k]), total[0]/auctions)
 	}

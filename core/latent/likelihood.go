@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/internal/em"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
@@ -28,23 +27,33 @@ type mixture struct {
 	proxied     bool           // the proxy is more than the number of bids
 	freeTurnout bool
 	sightings   []sighting
-	tops        []int // if not nil, the first bin above each count's bids
+	absent      []bool // if not nil, the counts that are taken not to occur
+	tops        []int  // if not nil, the first bin above each count's bids
 }
 
 // tables are rows of positive numbers, by count. Each row of bins, proxies and turnouts sums to 1,
 // as does each column of shares and each pair of participation and its complement.
 type tables struct{ shares, participation, bins, proxies, turnouts []record.Floats }
 
+// proxyCells is the size of a count's table of proxies. A proxy may go with the number of bids even
+// given the true count, so each number has a row.
+func (m *mixture) proxyCells(k int) int {
+	if m.proxied && m.shape.Fewest > 0 {
+		return (k + 2) * (k + 2)
+	}
+	return k + 2
+}
+
 // view lays tables over one vector, which it makes if x is nil.
 func (m *mixture) view(x []float64) (t tables, vector []float64) {
 	levels, bins := len(m.shape.Cuts)+1, len(m.shape.Edges)+1
 	if vector = x; x == nil {
-		vector = make([]float64, m.counts*(levels+2+bins+m.counts+4))
+		vector = make([]float64, m.counts*(levels+2+bins+m.counts+1+m.proxyCells(m.counts-1)))
 	}
 	rest := vector
 	for k := range m.counts {
 		for i, rows := range []*[]record.Floats{&t.shares, &t.participation, &t.bins, &t.proxies, &t.turnouts} {
-			size := []int{levels, 2, bins, k + 2, k + 2}[i]
+			size := []int{levels, 2, bins, m.proxyCells(k), k + 2}[i]
 			*rows, rest = append(*rows, rest[:size:size]), rest[size:]
 		}
 	}
@@ -52,7 +61,11 @@ func (m *mixture) view(x []float64) (t tables, vector []float64) {
 }
 
 func (t tables) normalise() {
-	for _, row := range slices.Concat(t.participation, t.bins, t.proxies, t.turnouts) {
+	rows := slices.Concat(t.participation, t.bins, t.turnouts)
+	for k, table := range t.proxies {
+		rows = slices.AppendSeq(rows, slices.Chunk(table, k+2))
+	}
+	for _, row := range rows {
 		floats.Scale(1/floats.Sum(row), row)
 	}
 	for level := range t.shares[0] {
@@ -112,7 +125,7 @@ func (m *mixture) expect(t tables) (e expectation) {
 			}
 			e.shares[k][s.Level] += chance
 			e.participation[k][0], e.participation[k][1] = e.participation[k][0]+chance, e.participation[k][1]+chance*float64(s.Actual)
-			e.proxies[k][min(s.Proxy, k+2)-1] += chance
+			e.proxies[k][((max(s.Actual, 1)-1)*(k+2)+min(s.Proxy, k+2)-1)%len(e.proxies[k])] += chance
 			e.turnouts[k][max(s.Actual, 1)-1] += chance
 			for _, bin := range s.Bins {
 				if e.seen[k][bin] += chance; h.Winners && h.Fewest > 0 {
@@ -197,7 +210,9 @@ func (m *mixture) step(x []float64) ([]float64, float64) {
 				copy(rows[0][m.tops[k]:], slices.Repeat([]float64{1e-9}, len(rows[0])))
 				rows[1] = rows[1][:m.tops[k]]
 			}
-			if i < 2 || i == 2 && m.proxied || i == 3 && m.freeTurnout {
+			if i == 0 && !m.occurs(k) {
+				copy(rows[0], slices.Repeat([]float64{1e-12}, len(rows[0])))
+			} else if i < 2 || i == 2 && m.proxied || i == 3 && m.freeTurnout {
 				for _, chance := range rows[1] {
 					objective += prior * math.Log(chance)
 				}
@@ -218,8 +233,9 @@ func (m *mixture) start(participation float64) []float64 {
 		for bin := range t.bins[k] {
 			t.bins[k][bin] = math.Exp(lean * float64(bin) / float64(len(t.bins[k])))
 		}
-		for proxy, chance := range equilibrium.Binomial(k+2, participation, 1)[1:] {
-			t.proxies[k][proxy] = chance + 1e-3
+		chances := equilibrium.Binomial(k+2, participation, 1)[1:]
+		for cell := range t.proxies[k] {
+			t.proxies[k][cell] = chances[cell%(k+2)] + 1e-3
 		}
 	}
 	t.normalise()
@@ -230,54 +246,4 @@ const tolerance, maxRounds = 1e-4, 400
 
 func (m *mixture) maximise(ctx context.Context, start []float64) em.Result {
 	return em.Run(ctx, m.step, start, tolerance, maxRounds)
-}
-
-// end fits again with each count's bids ending where the first fit has only a trace of them, and
-// keeps that unless it is clearly worse. Equilibrium bids end sharply. A trace cannot be negative,
-// so leaving it free would let every count take some auctions from those above it.
-func (m *mixture) end(ctx context.Context, first em.Result) em.Result {
-	const trace = 0.25 // of the mean chance of the bins below
-	t, _ := m.view(first.X)
-	ended, removed := *m, 0
-	for k, bins := range t.bins {
-		top := len(bins)
-		for k < m.counts-1 && top > 2 && bins[top-1] < trace*floats.Sum(bins[:top-1])/float64(top-1) {
-			top--
-		}
-		ended.tops, removed = append(ended.tops, top), removed+len(bins)-top
-	}
-	if removed == 0 {
-		return first
-	}
-	start, _ := ended.step(first.X)
-	second := ended.maximise(ctx, start)
-	if u, _ := m.view(second.X); m.expect(t).likelihood-m.expect(u).likelihood > 4+float64(removed)/2 {
-		return first
-	}
-	*m = ended
-	return second
-}
-
-// testBinomial compares the fit with one in which each count has any chances of its numbers of
-// bids, by their likelihood ratio.
-func (m *mixture) testBinomial(ctx context.Context, fit []float64) (pValue float64) {
-	free, t := *m, tables{}
-	free.freeTurnout = true
-	t, fit = m.view(slices.Clone(fit))
-	_, turnouts := m.hidden(t)
-	e, freedom := m.expect(t), -float64(2-m.shape.Fewest)*float64(m.counts-1)-1
-	for k, chances := range turnouts {
-		freedom-- // they sum to 1
-		for bids, chance := range chances[1:] {
-			t.turnouts[k][bids] = chance + 1e-9
-			if bids+1 >= m.shape.Fewest && chance*e.participation[k][0] > 1 {
-				freedom++
-			}
-		}
-	}
-	t, _ = m.view(free.maximise(ctx, fit).X)
-	if freedom < 1 {
-		return math.NaN()
-	}
-	return distuv.ChiSquared{K: freedom}.Survival(max(2*(free.expect(t).likelihood-e.likelihood), 0))
 }

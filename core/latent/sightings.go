@@ -2,6 +2,7 @@ package latent
 
 import (
 	"encoding/binary"
+	"errors"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 	"github.com/auctiondb/auctiondb/core/internal/smooth"
+	"github.com/auctiondb/auctiondb/core/internal/words"
 )
 
 // maxLevels is that of an instrument. A row's mark is its level, plus this many for each of
@@ -59,15 +61,42 @@ type sighting struct {
 	weight float64
 }
 
-func sightingsOf(auctions []prepare.Auction, h *record.Hidden) (sightings []sighting) {
-	places := map[string]int{}
+// sight returns all but the bins.
+func (m *mixture) sight(a *prepare.Auction) record.Sighting {
+	s := record.Sighting{Actual: a.Size, Proxy: a.N}
+	if a.Marks != nil {
+		if s.Level = int(a.Marks[0]) % maxLevels; m.shape.Winners {
+			s.Actual = int(a.Marks[0]) / maxLevels
+		}
+	}
+	return s
+}
+
+// compareCounts settles whether the proxy is the number of bids. If it mostly is, the larger of
+// the two is taken as that number everywhere.
+func (m *mixture) compareCounts(auctions []prepare.Auction, r *record.Record) error {
+	var differing float64
+	for i := range auctions {
+		if marks := auctions[i].Marks; marks != nil && slices.Min(marks) != slices.Max(marks) {
+			return errors.New("'instrument' differs between the bids of one auction; give one for each auction")
+		}
+		if s := m.sight(&auctions[i]); s.Proxy != s.Actual {
+			differing++
+		}
+	}
+	if m.proxied = differing > 0.05*float64(len(auctions)); differing > 0 && !m.proxied {
+		r.Warnf("n is the number of bids in all but %s, where the larger of the two is taken as that number", words.Count(differing, "auction"))
+	}
+	return nil
+}
+
+func (m *mixture) sightingsOf(auctions []prepare.Auction) (sightings []sighting) {
+	h, places := m.shape, map[string]int{}
 	var key []byte
 	for _, a := range auctions {
-		s := record.Sighting{Actual: a.Size, Proxy: a.N}
-		if a.Marks != nil {
-			if s.Level = int(a.Marks[0]) % maxLevels; h.Winners {
-				s.Actual = int(a.Marks[0]) / maxLevels
-			}
+		s := m.sight(&a)
+		if !m.proxied {
+			s.Actual, s.Proxy = max(s.Actual, s.Proxy), max(s.Actual, s.Proxy)
 		}
 		for _, bid := range a.Bids {
 			s.Bins = append(s.Bins, h.Bin(bid))

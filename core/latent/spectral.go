@@ -174,6 +174,9 @@ func (m *mixture) spectral(means []float64) (t tables, e expectation, err error)
 			bids = meanBids(n, p, m.shape.Fewest)
 		}
 		e.participation[k][0] = auctions
+		for cell := range t.proxies[k] {
+			t.proxies[k][cell] = t.proxies[k][cell%n]
+		}
 		floats.ScaleTo(e.proxies[k], auctions, t.proxies[k])
 		e.seen = append(e.seen, floats.ScaleTo(make([]float64, bins), auctions*bids/floats.Sum(t.bins[k]), t.bins[k]))
 	}

@@ -93,6 +93,9 @@ func FromRecord(r *record.Record) (*Model, error) {
 			m.byCount[count.N] = p
 		}
 	}
+	if r.Hidden != nil {
+		m.byCount = append(m.byCount, make([]*population, max(len(r.Hidden.Bins)+2-len(m.byCount), 0))...)
+	}
 	slices.Sort(m.types)
 	m.lineups = slices.Compact(slices.Sorted(slices.Values(m.keys)))
 	if m.types, m.pooled = slices.Compact(m.types), sync.OnceValue(m.pool); m.populations[0].shock != nil {

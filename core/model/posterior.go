@@ -61,7 +61,7 @@ func (m *Model) Posterior(a Auction) ([]Chance, error) {
 		if frames[i], err = m.frame(bid.Covariates, true); err == nil {
 			err = m.checkTypes(&Query{N: a.N, Type: bid.Type, Lineup: a.Lineup})
 		}
-		if err != nil || !frames[i].known() {
+		if err != nil || !frames[i].known() || !m.near(frames[i].in(bid.Bid)) {
 			return nil, err
 		}
 	}
@@ -69,6 +69,13 @@ func (m *Model) Posterior(a Auction) ([]Chance, error) {
 		return m.identities(a, bids, frames)
 	}
 	return m.counts(a, bids, frames)
+}
+
+// near reports whether a bid lies among the fitted ones, or within a tenth of their range.
+func (m *Model) near(bid float64) bool {
+	bids := m.pooled().bids.X
+	margin := (bids[len(bids)-1] - bids[0]) / 10
+	return bid >= bids[0]-margin && bid <= bids[len(bids)-1]+margin
 }
 
 func (m *Model) counts(a Auction, bids []Observed, frames []frame) (result []Chance, err error) {
@@ -97,6 +104,19 @@ func (m *Model) counts(a Auction, bids []Observed, frames []frame) (result []Cha
 		result = append(result, Chance{N: k + 2, Probability: chance})
 	}
 	return result, nil
+}
+
+// fits reports whether a lineup has a bidder for each bid whose type is known.
+func fits(bids []Observed, lineup []string) bool {
+	left := slices.Clone(lineup)
+	for _, bid := range bids {
+		if i := slices.Index(left, bid.Type); i >= 0 {
+			left[i] = ""
+		} else if bid.Type != "" {
+			return false
+		}
+	}
+	return true
 }
 
 func (m *Model) identities(a Auction, bids []Observed, frames []frame) (result []Chance, err error) {
@@ -140,6 +160,8 @@ func (m *Model) identities(a Auction, bids []Observed, frames []frame) (result [
 	switch anonymous := slices.ContainsFunc(bids, func(bid Observed) bool { return bid.Type == "" }); {
 	case len(bids) > len(lineup):
 		return nil, fmt.Errorf("an auction has %d bids, but its lineup has %d bidders; group by auction", len(bids), len(lineup))
+	case !fits(bids, lineup):
+		return nil, fmt.Errorf("an auction's known types do not fit its lineup '%s'; check 'type'", m.keys[members[0]])
 	case !anonymous:
 		for i, density := range densities {
 			densities[i] = math.Ceil(min(density, 1))
@@ -147,7 +169,7 @@ func (m *Model) identities(a Auction, bids []Observed, frames []frame) (result [
 	case assign.States(bidders) > assign.MaxStates:
 		return nil, errors.New("this lineup has too many types to tell its anonymous bids apart; give each bid's 'type'")
 	case math.IsInf(assign.NewSolver(bidders).Solve(densities), -1):
-		return nil, fmt.Errorf("an auction's known types do not fit its lineup '%s'; check 'type'", m.keys[members[0]])
+		return nil, nil
 	}
 	for k, bid := range bids {
 		for j, i := range members {

@@ -43,7 +43,7 @@ func (m *Model) Summary(q *Query) ([]Row, error) {
 		switch own := *q; {
 		case p != nil && p.uncertain:
 			rows = append(rows, stored(m.record.Tallies, n, "")...)
-		case p != nil:
+		case p != nil || m.record.Hidden != nil && n > 1: // a hidden count may have a share but no values
 			own.N = n
 			more, _ := m.rows(&own) // the query was just accepted
 			rows = append(rows, more...)
@@ -151,7 +151,7 @@ func (m *Model) compute(q *Query, f frame) []Row {
 	}
 	rows := stored(m.record.Tallies, q.N, "")
 	if m.family == nil && m.observed(q.N) == nil {
-		return rows
+		return append(rows, stored(m.record.Estimates, q.N, "")...)
 	}
 	add := func(name string, value float64) { rows = append(rows, newRow(name, q.N, value)) }
 	values, _ := m.Distribution(q)

@@ -114,6 +114,8 @@ func (m *Model) convert(amount float64, q *Query, f frame, back bool) (float64, 
 	}
 	members := m.selected(q).members
 	switch {
+	case !slices.Contains(m.types, q.Type):
+		return math.NaN(), nil
 	case q.Reserve != nil, members == nil && back:
 		return 0, errEquilibrium
 	case members == nil:

@@ -9,7 +9,7 @@ SELECT count(se) = 3 FROM model_summary('l') WHERE name = 'share';
 SELECT latent_fit(bid, NULL, 'auction', auction, 'reserve', 0.3) = latent_fit(bid, n, 'auction', auction, 'reserve', 0.3),
        abs(model_stat(latent_fit(1 - bid, n, 'auction', auction, 'side', 'procurement'), 'share', 'n', 2) - model_stat('l', 'share', 'n', 2)) < 1e-3,
        abs(model_stat(latent_fit(bid, n, 'auction', auction, 'method', 'spectral'), 'participation', 'n', 4) - 0.7) < 0.1,
-       model_stat(latent_fit(bid, n, 'auction', auction, 'max_n', 5), 'share', 'n', 5) < 0.2 FROM bids;
+       model_stat(latent_fit(bid, n, 'auction', auction, 'max_n', 5), 'share', 'n', 5) = 0 FROM bids;
 SELECT latent_fit(bid, n, 'auction', auction) ->> 'warnings' LIKE '%all counts share one participation%' FROM bids WHERE n > 1;
 SELECT latent_fit(bid, n, 'auction', auction) ->> 'status' = 'not_identified' FROM bids WHERE n = 3;
 -- Posteriors are calibrated: where the true count is given a high chance, it mostly is the true count.
@@ -61,3 +61,21 @@ FROM (SELECT symmetry_test(bid, n, 'auction', auction, 'boot', 99) AS m FROM typ
 SELECT model_stat(symmetry_test(bid, n, 'auction', auction, 'method', 'normal'), 'p_value') > 0.01 FROM typed WHERE type = 'weak';
 SELECT symmetry_test(bid + length(auction), n, 'auction', auction, 'boot', 19) ->> 'warnings' LIKE '%hetero_fit%',
        model_stat(symmetry_test(bid, n, 'auction', auction, 'types', 2, 'boot', 99), 'p_value') > 0.01 FROM typed;
+
+-- One missing bid changes little, and counts that do not occur get no share.
+SELECT abs(model_stat(latent_fit(bid, n, 'auction', auction, 'reserve', 0.3), 'share', 'n', 2) - model_stat('l', 'share', 'n', 2)) < 0.01 FROM bids WHERE rowid <> 9000;
+SELECT model_stat(m, 'share', 'n', 4) = 1, abs(model_stat(m, 'participation') - 0.7) < 0.02
+FROM (SELECT latent_fit(bid, n, 'auction', auction, 'reserve', 0.3) AS m FROM bids WHERE truth = 4);
+SELECT model_posterior('l', 1000 * bid) IS NULL FROM bids WHERE auction = '3-2';
+SELECT latent_fit(bid, n, 'auction', auction, 'instrument', bid) FROM bids;
+--! 'instrument' differs between the bids of one auction
+
+-- Lineups have their own intercepts, one order, and bids that some rival answers.
+SELECT abs(model_stat(m, 'coef.x.x')) < 0.05, m ->> 'warnings' NOT LIKE '%correlated%' FROM (
+  SELECT asym_fit(bid * (1 + better), 2, 'auction', auction, 'type', better, 'x.x', better + id % 2) AS m
+  FROM (SELECT *, substr(auction, 3) + 0 AS id, substr(auction, 3) + 0 > 1500 AS better FROM typed WHERE n = 3 AND type = 'weak'));
+SELECT asym_fit(bid, n, 'auction', auction, 'lineup', iif(auction = '2-1', 'weak,strong', lineup)) FROM typed;
+--! always put the strongest first
+SELECT asym_fit(bid * iif(type = 'strong', 2, 1), n, 'auction', auction, 'type', type) ->> 'warnings' LIKE '%no first-price equilibrium does%' FROM typed;
+SELECT model_posterior('s', bid, 'type', 'strong', 'lineup', lineup) FROM typed WHERE auction = '2-1';
+--! known types do not fit its lineup

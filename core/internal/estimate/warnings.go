@@ -76,7 +76,7 @@ func warnOfTail(m *model.Model, r *record.Record) {
 		top += 3 * t * t / steps * share * values.Quantile(1-share*t*t*t)
 	}
 	if top > limit*mean {
-		r.Warnf("the top 1%% of values make up %s of mean_value, and rest on a few high bids; prefer medians, or use 'trim'",
+		r.Warnf("the top 1%% of values make up %s of mean_value, and rest on a few high bids; prefer medians",
 			words.Percent(math.Min(top/mean, 1)))
 	}
 }

@@ -262,7 +262,7 @@ func (d *Data) compareCounts(r *record.Record) error {
 			"with a binding reserve, n must be the number of potential bidders")
 	case !d.rules.Potential && fewer > 0:
 		r.Warnf("there are fewer bids than n in %s; the fit takes the missing ones to be like the others, "+
-			"which is wrong if they stayed out or only winners are recorded (see 'reserve' and 'observed')", words.Count(fewer, "auction"))
+			"which is wrong if they stayed out or only winners are recorded (see 'reserve' and 'observed' in gpv_fit)", words.Count(fewer, "auction"))
 	}
 	return nil
 }

@@ -121,11 +121,22 @@ func (d *Data) regression() *regress.Design {
 			response[i] = math.Log(bid)
 		}
 	}
-	groups := regress.Factor{Codes: make([]int32, len(d.bids)), Levels: d.groupCount()}
-	for i := range groups.Codes {
-		groups.Codes[i] = int32(d.groupOf(i))
+	return regress.NewDesign(response, d.numeric, append([]regress.Factor{d.kinds()}, d.factors...))
+}
+
+// kinds tells apart the rows whose bids may differ whatever their covariates.
+func (d *Data) kinds() regress.Factor {
+	kinds, places := regress.Factor{Codes: make([]int32, len(d.bids)), Levels: d.groupCount()}, map[float64]int32{}
+	for i := range kinds.Codes {
+		if kinds.Codes[i] = int32(d.groupOf(i)); !d.rules.MarkEffects {
+			continue
+		}
+		if _, known := places[d.mark[i]]; !known {
+			places[d.mark[i]] = int32(len(places))
+		}
+		kinds.Codes[i], kinds.Levels = places[d.mark[i]], len(places)
 	}
-	return regress.NewDesign(response, d.numeric, append([]regress.Factor{groups}, d.factors...))
+	return kinds
 }
 
 // indexOf fills in the index's terms. A draw keeps the sample's centre: curves at

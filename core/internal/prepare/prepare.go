@@ -48,6 +48,8 @@ type Rules struct {
 	// not into the index. A row whose mark is NaN is skipped for a NULL MarkName.
 	Marks    []float64
 	MarkName string
+	// MarkEffects says that bids with different marks differ, as those of different counts do.
+	MarkEffects bool
 }
 
 // Data is the usable rows of a sample.

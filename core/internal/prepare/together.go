@@ -5,6 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/auctiondb/auctiondb/core/internal/order"
+	"github.com/auctiondb/auctiondb/core/internal/smooth"
 )
 
 // Auction is the fitted bids of one auction and count, as in a sale at the centre of
@@ -67,15 +70,32 @@ func (g *Grouped) Correlation() (correlation, z float64) {
 		return math.NaN(), math.NaN()
 	}
 	// A bid counts as 1 above the median and -1 otherwise, less the mean of that.
-	medians, means := make([]float64, d.groupCount()), make([]float64, d.groupCount())
+	kindOf, samples := d.groupOf, make([]smooth.Empirical, d.groupCount())
 	for _, group := range g.Groups {
-		middle, j := group.Index(group.Size()/2), d.slots[group.N]
-		_, end := group.Ties(middle)
-		medians[j], means[j] = group.X[middle], 1-2*group.Weight(0, end)/group.Size()
+		samples[d.slots[group.N]] = group.Empirical
+	}
+	if d.rules.MarkEffects {
+		kinds := d.kinds()
+		pairs := make([][]order.Pair, kinds.Levels)
+		for i, bid := range g.kept {
+			pairs[kinds.Codes[i]] = append(pairs[kinds.Codes[i]], order.Pair{bid, 1})
+		}
+		kindOf, samples = func(row int) int { return int(kinds.Codes[row]) }, nil
+		for _, own := range pairs {
+			samples = append(samples, smooth.Weighted(own))
+		}
+	}
+	medians, means := make([]float64, len(samples)), make([]float64, len(samples))
+	for j, bids := range samples {
+		if len(bids.X) > 0 {
+			middle := bids.Index(bids.Size() / 2)
+			_, end := bids.Ties(middle)
+			medians[j], means[j] = bids.X[middle], 1-2*bids.Weight(0, end)/bids.Size()
+		}
 	}
 	sums := make([]struct{ signs, squares float32 }, len(d.auctionBids))
 	for i, a := range d.auction {
-		if j := d.groupOf(i); weightAt(g.weights, i) > 0 {
+		if j := kindOf(i); weightAt(g.weights, i) > 0 {
 			sign := float32(2*one(d.normalBid(g.Index, i) > medians[j]) - 1 - means[j])
 			sums[a].signs, sums[a].squares = sums[a].signs+sign, sums[a].squares+sign*sign
 		}

@@ -27,7 +27,8 @@ type Hidden struct {
 	Participation Floats   `json:"participation"`
 	// Bins holds the chances of one bid; if the number of bids is not known, of the winning one.
 	Bins []Floats `json:"bins"`
-	// Proxies holds the chance of each proxy from 1 up, unless that is the number of bids.
+	// Proxies holds the chance of each proxy from 1 up, for each number of bids from 1 up, unless
+	// the two are the same.
 	Proxies []Floats `json:"proxies,omitempty"`
 }
 
@@ -71,7 +72,9 @@ func (h *Hidden) Posterior(chances []float64, s *Sighting, turnouts [][]float64)
 			chance *= entry(turnouts[k], s.Actual)
 		}
 		if h.Proxies != nil && s.Proxy > 0 {
-			chance *= entry(h.Proxies[k], s.Proxy-1)
+			if chance *= entry(h.Proxies[k], (max(s.Actual, 1)-1)*(k+2)+s.Proxy-1); s.Proxy > k+2 {
+				chance = 0
+			}
 		}
 		for _, bin := range s.Bins {
 			if h.Winners && h.Fewest > 0 {

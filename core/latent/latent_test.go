@@ -96,7 +96,7 @@ func TestParticipationAndValuesAreRecovered(t *testing.T) {
 		for i, value := range values {
 			fitted, other := design.Must(m.Value(s.Bids[i], &model.Query{N: counts[i]})), design.Must(naive.Value(s.Bids[i], &model.Query{N: sizes[s.Auctions[i]]}))
 			if value > 0.335 && value < 0.965 && !math.IsNaN(fitted+other) {
-				compared, a, b = compared+1, a+math.Pow(fitted-value, 2), b+math.Pow(other-value, 2)
+				compared, a, b = compared+1, a+(fitted-value)*(fitted-value), b+(other-value)*(other-value)
 			}
 		}
 		own, plain = own+math.Sqrt(a/compared)/float64(runs), plain+math.Sqrt(b/compared)/float64(runs)

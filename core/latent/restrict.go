@@ -84,9 +84,9 @@ func (m *mixture) end(ctx context.Context, first em.Result) em.Result {
 // testBinomial compares the fit with one in which each count has any chances of its numbers of
 // bids, by their likelihood ratio.
 func (m *mixture) testBinomial(ctx context.Context, fit []float64) (pValue float64) {
-	free, t := *m, tables{}
+	free := *m
 	free.freeTurnout = true
-	t, fit = m.view(slices.Clone(fit))
+	t, fit := m.view(slices.Clone(fit))
 	_, turnouts := m.hidden(t)
 	e, freedom := m.expect(t), float64(1-m.shape.Fewest)
 	for k, chances := range turnouts {

@@ -84,10 +84,13 @@ func (f *field) between(bid, knots int) (knot int, part float64) {
 	return knot, position - float64(knot)
 }
 
-const tolerance, maxRounds = 1e-3, 200
+const maxRounds = 200
+
+// tolerance grows as the gains do, so that more auctions need no more rounds, but stays far below chance.
+func (f *field) tolerance() float64 { return min(1e-3*max(f.weight/500, 1), 0.1) }
 
 func (f *field) maximise(ctx context.Context, start []float64, r *record.Record) []float64 {
-	result := em.Run(ctx, f.expect, start, tolerance, maxRounds)
+	result := em.Run(ctx, f.expect, start, f.tolerance(), maxRounds)
 	if !result.Converged {
 		r.Warnf("the fit of the lineup '%s' did not converge, so its numbers may be far from the best; merge some types", f.key)
 	}
@@ -121,7 +124,7 @@ func (f *field) search(ctx context.Context, r *record.Record) []float64 {
 			}
 			start[i] = (height + 0.01) * area(i%knots, knots)
 		}
-		results[s] = em.Run(ctx, own.expect, start, 10*tolerance, 15)
+		results[s] = em.Run(ctx, own.expect, start, 10*f.tolerance(), 15)
 	})
 	results[0].Objective += crossingMargin
 	best := f.maximise(ctx, slices.MaxFunc(results, func(a, b em.Result) int { return cmp.Compare(a.Objective, b.Objective) }).X, r)

@@ -242,8 +242,17 @@ func (m *mixture) start(participation float64) []float64 {
 	return x
 }
 
-const tolerance, maxRounds = 1e-4, 400
+const maxRounds = 400
+
+// tolerance grows as the gains do, so that more auctions need no more rounds, but stays far below chance.
+func (m *mixture) tolerance() float64 {
+	var auctions float64
+	for i := range m.sightings {
+		auctions += m.sightings[i].weight
+	}
+	return min(1e-4*max(auctions/10_000, 1), 0.01)
+}
 
 func (m *mixture) maximise(ctx context.Context, start []float64) em.Result {
-	return em.Run(ctx, m.step, start, tolerance, maxRounds)
+	return em.Run(ctx, m.step, start, m.tolerance(), maxRounds)
 }

@@ -46,7 +46,7 @@ func (m *mixture) prune(ctx context.Context, best em.Result, largest int) em.Res
 			continue
 		}
 		start, _ := fewer.step(best.X)
-		trial := em.Run(ctx, fewer.step, start, 10*tolerance, maxRounds/4)
+		trial := em.Run(ctx, fewer.step, start, 10*m.tolerance(), maxRounds/4)
 		t, _ = m.view(trial.X)
 		if own := fewer.expect(t).likelihood; likelihood-own < float64(len(m.shape.Edges)+3) {
 			*m, best, likelihood = fewer, trial, own

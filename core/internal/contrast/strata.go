@@ -87,7 +87,7 @@ func newStrata(data *prepare.Grouped, counts []int, groups []smooth.Empirical, b
 	for c := range len(groups) - 1 {
 		size = max(size, min(groups[c].Size(), groups[c+1].Size()))
 	}
-	number := min(math.Round(math.Cbrt(size/30)), math.Floor(size/2/minBids), 10)
+	number := min(math.Round(math.Cbrt(size/8)), math.Floor(size/2/minBids), 10)
 	rows := rowsOf(data, counts, by)
 	x := covariate(rows...)
 	for k := 1.0; k < number; k++ {

@@ -48,11 +48,12 @@ type Options struct {
 // Fit estimates the bids and values of each type in each lineup. Model.Posterior says who placed
 // each bid of one auction. In a first-price auction the model has no counterfactual reserves.
 func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, error) {
+	if err := equilibrium.CheckCRRA(o.CRRA); err != nil {
+		return nil, err
+	}
 	switch {
 	case o.Method != Likelihood && o.Method != Roots:
 		return nil, errors.New("'method' is out of range")
-	case !(o.CRRA >= 0 && o.CRRA < 1):
-		return nil, fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", o.CRRA)
 	case o.CRRA > 0 && o.SecondPrice:
 		return nil, errors.New("risk aversion does not change second-price bids; leave 'crra' out")
 	}

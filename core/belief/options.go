@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 )
 
 // Method is a way to tell values from beliefs.
@@ -60,11 +61,12 @@ func (o *ShockOptions) kappa() float64 { return cmp.Or(o.Kappa, 6) }
 
 func (o *TestOptions) check(sample auction.Sample) error {
 	const maxKappa = 12
+	if err := equilibrium.CheckCRRA(o.CRRA); err != nil {
+		return err
+	}
 	switch {
 	case o.Method != Quantile && o.Method != Sieve:
 		return errors.New("'method' is out of range")
-	case !(o.CRRA >= 0 && o.CRRA < 1):
-		return fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", o.CRRA)
 	case o.Order < 0 || o.Order > MaxOrder:
 		return fmt.Errorf("'order' is %d; give from 1 to %d", o.Order, MaxOrder)
 	case o.Kappa != 0 && !(o.Kappa >= 1 && o.Kappa <= maxKappa):

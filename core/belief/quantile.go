@@ -182,7 +182,7 @@ func (e *estimator) store(ctx context.Context, data *prepare.Grouped, x []float6
 	if e.estimatesCRRA() {
 		r.Estimate("crra", 0, r.CRRA)
 	} else {
-		r.Tallies = append(r.Tallies, record.Stat{Name: "crra", Value: record.Number(r.CRRA)})
+		r.Tally("crra", 0, r.CRRA)
 	}
 	shading := func(rank, markup float64) float64 { return markup * e.ratio(x, rank) / theta }
 	if e.volumes != nil {

@@ -111,7 +111,7 @@ func (e *sieveEstimator) Fit(ctx context.Context, data *prepare.Grouped, r *reco
 	r.Message = fmt.Sprintf("%ss behind %s in a %v, as a private part times a shock for each auction", r.Noun(), words.Count(size, "bid"), r.Side)
 	if e.biased {
 		r.Message += ", with a belief about the private part that is proportional to the truth at its weak end"
-		r.Tallies = append(r.Tallies, record.Stat{Name: "crra", Value: record.Number(r.CRRA)})
+		r.Tally("crra", 0, r.CRRA)
 	}
 	if e.misfit > 1+3/math.Sqrt(float64(len(e.sieve.counts))) {
 		r.Warnf("the model's bids are far from the real ones (%.3g times what chance gives): the private part may differ with n, "+

@@ -150,7 +150,7 @@ func (v *volumes) store(ctx context.Context, data *prepare.Grouped, coefficients
 		r.Populations, size = append(r.Populations, p), size+p.Size
 	}
 	high := v.stakeAt(0.75)
-	r.Tallies = append(r.Tallies, record.Stat{Name: "volume", Value: record.Number(v.typical)})
+	r.Tally("volume", 0, v.typical)
 	r.Estimate("participation", 0, 1)
 	r.Estimate("surplus_high", 0, high*v.bend(coefficients, high))
 	r.Estimate("crra_high", 0, v.aversion(coefficients, theta, high))

@@ -148,9 +148,9 @@ func (e *estimator) describe(r *record.Record, n int, potential, entry, particip
 	} else {
 		r.Estimate("cdf_at_reserve", n, 1-participation/entry)
 	}
-	r.Tallies = append(r.Tallies, record.Stat{Name: "potential", N: n, Value: record.Number(potential)})
+	r.Tally("potential", n, potential)
 	if e.cost > 0 {
-		r.Tallies = append(r.Tallies, record.Stat{Name: "entry_cost", N: n, Value: record.Number(e.cost)})
+		r.Tally("entry_cost", n, e.cost)
 		return e.cost
 	}
 	r.Estimate("entry_cost", n, profit/entry)

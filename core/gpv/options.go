@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/inversion"
 )
 
@@ -70,11 +71,12 @@ func (o *Options) estimatesParticipation() bool {
 }
 
 func (o *Options) check(sample auction.Sample) error {
+	if err := equilibrium.CheckCRRA(o.CRRA); err != nil {
+		return err
+	}
 	switch {
 	case o.Density < QuantileDensity || o.Density > PseudoDensity, o.Rivals < Known || o.Rivals > Actual:
 		return errors.New("'density' or 'rivals' is out of range")
-	case !(o.CRRA >= 0 && o.CRRA < 1):
-		return fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", o.CRRA)
 	case o.Participation != 0 && !(o.Participation >= inversion.MinParticipation && o.Participation <= 1):
 		return fmt.Errorf("'participation' is %g; give the share of potential bidders who bid, from %g to 1",
 			o.Participation, inversion.MinParticipation)

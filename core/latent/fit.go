@@ -140,7 +140,7 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if e.Method == Likelihood && e.shape.Fewest > 0 && slices.Max(counts) <= e.largest { // beyond that, free chances mimic anything
 		pValue = e.mixture.testBinomial(ctx, e.best.X)
 	}
-	if r.Tallies = append(r.Tallies, record.Stat{Name: "binomial_p_value", Value: record.Number(pValue)}); pValue < 0.01 {
+	if r.Tally("binomial_p_value", 0, pValue); pValue < 0.01 {
 		r.Warnf("the number of bids is not binomial given the true count (p = %.2g), as participation and values assume; "+
 			"auctions may differ in other ways, or 'max_n' may be too low", pValue)
 	}

@@ -46,8 +46,8 @@ type Primitives struct {
 
 // Define makes a model from known primitives. It has every number of bidders.
 func Define(p Primitives) (*Model, error) {
-	if !(p.CRRA >= 0 && p.CRRA < 1) {
-		return nil, fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", p.CRRA)
+	if err := equilibrium.CheckCRRA(p.CRRA); err != nil {
+		return nil, err
 	}
 	if !(p.EntryCost >= 0 && p.EntryCost <= auction.MaxAmount) {
 		return nil, fmt.Errorf("'entry_cost' is %g; give an amount from 0 up", p.EntryCost)

@@ -31,7 +31,7 @@ var shockRanks = func() (ranks []float64) {
 func newShock(logs []float64) *shock {
 	ranks := slices.Clone(shockRanks)
 	ranks[0], ranks[len(ranks)-1] = 0, 1
-	d := &curve.Distribution{Ranks: ranks, X: logs, Density: curve.Slopes(shockRanks, logs)}
+	d := &curve.Distribution{Ranks: ranks, X: logs, Density: make([]float64, len(logs))}
 	for k, slope := range curve.Slopes(record.ShockScores, logs) {
 		d.Density[k] = distuv.UnitNormal.Prob(record.ShockScores[k]) / max(slope, 1e-9)
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/estimate"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
@@ -18,8 +19,8 @@ import (
 // the direction in which values move with their number. Its model has no values, only
 // the summary rows "statistic" and "p_value".
 func Test(ctx context.Context, sample auction.Sample, crra float64, o TestOptions) (*model.Model, error) {
-	if !(crra >= 0 && crra < 1) {
-		return nil, fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", crra)
+	if err := equilibrium.CheckCRRA(crra); err != nil {
+		return nil, err
 	}
 	return o.run(ctx, "risk_test", sample, func(q *inequality, r *record.Record) {
 		statistic, pValue := q.test(1 - crra)

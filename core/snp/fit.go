@@ -115,21 +115,17 @@ func (e *estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.
 	return nil
 }
 
-func tally(r *record.Record, name string, value float64) {
-	r.Tallies = append(r.Tallies, record.Stat{Name: name, Value: record.Number(value)})
-}
-
 func (e *estimator) describe(best *solution, r *record.Record) {
 	g := best.shape.guessAt(best.X, 0)
-	tally(r, "order", float64(best.order()))
-	tally(r, "criterion", (best.score-best.Squares+best.distance)/e.size)
-	tally(r, "guess_scale", g.scale)
+	r.Tally("order", 0, float64(best.order()))
+	r.Tally("criterion", 0, (best.score-best.Squares+best.distance)/e.size)
+	r.Tally("guess_scale", 0, g.scale)
 	if g.sigma == 0 {
 		g.sigma = math.NaN()
 	}
-	tally(r, "guess_sigma", g.sigma)
+	r.Tally("guess_sigma", 0, g.sigma)
 	for k, delta := range best.shape.deltas(best.X) {
-		tally(r, "delta_"+strconv.Itoa(k+1), delta)
+		r.Tally("delta_"+strconv.Itoa(k+1), 0, delta)
 	}
 	r.Series = []string{"delta_"}
 }

@@ -89,10 +89,10 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 			atLeast++
 		}
 	})
-	tally(r, "statistic", observed)
+	r.Tally("statistic", 0, observed)
 	pValue := (1 + atLeast) / float64(1+e.draws)
-	tally(r, "p_value", pValue)
-	tally(r, "bound_statistic", observed/p.noise())
+	r.Tally("p_value", 0, pValue)
+	r.Tally("bound_statistic", 0, observed/p.noise())
 	if pValue <= 0.05 && observed < slight {
 		r.Warnf("the misfit is rare but slight, and a sieve of higher order may explain it; " +
 			"see whether the test still rejects with a lower 'penalty'")

@@ -4,6 +4,7 @@
 package equilibrium
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -136,4 +137,12 @@ func power(z float64, n int) float64 {
 		z *= z
 	}
 	return result
+}
+
+// CheckCRRA refuses a coefficient of relative risk aversion that gives no Theta.
+func CheckCRRA(crra float64) error {
+	if crra >= 0 && crra < 1 {
+		return nil
+	}
+	return fmt.Errorf("'crra' is %g; give a number from 0 (risk neutral) to below 1", crra)
 }

@@ -15,32 +15,29 @@ func (d *Data) report(g *Grouped, r *record.Record) error {
 	if d.options.Trim > 0 {
 		trimmed = d.sum(func(int) bool { return true }) - bids[0]
 	}
-	tally := func(name string, n int, value float64) {
-		r.Tallies = append(r.Tallies, record.Stat{Name: name, N: n, Value: record.Number(value)})
-	}
-	tally("bids", 0, bids[0])
-	tally("auctions", 0, auctions[0])
-	tally("skipped", 0, max(math.Round((d.total-bids[0])*1e3)/1e3, 0))
-	tally("outliers", 0, d.outliers)
+	r.Tally("bids", 0, bids[0])
+	r.Tally("auctions", 0, auctions[0])
+	r.Tally("skipped", 0, max(math.Round((d.total-bids[0])*1e3)/1e3, 0))
+	r.Tally("outliers", 0, d.outliers)
 	if d.options.Trim > 0 {
-		tally("trimmed", 0, trimmed)
+		r.Tally("trimmed", 0, trimmed)
 	}
 	var size float64
 	for _, group := range g.Groups {
 		size += group.Size()
 	}
 	if len(d.options.At) > 0 {
-		tally("effective_bids", 0, size)
+		r.Tally("effective_bids", 0, size)
 	}
 	for _, slope := range d.index.Slopes {
 		if slope.Window > 0 {
-			tally("window.x."+slope.Name, 0, slope.Window)
+			r.Tally("window.x."+slope.Name, 0, slope.Window)
 		}
 	}
 	for _, n := range d.counts {
 		if bids[n] > 0 {
-			tally("bids", n, bids[n])
-			tally("auctions", n, auctions[n])
+			r.Tally("bids", n, bids[n])
+			r.Tally("auctions", n, auctions[n])
 		}
 	}
 

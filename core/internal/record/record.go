@@ -47,7 +47,12 @@ func (r *Record) Warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-// Estimate adds a summary row for n bidders, or with n = 0 for all.
+// Tally adds a summary row that gets no interval, for n bidders or with n = 0 for all.
+func (r *Record) Tally(name string, n int, value float64) {
+	r.Tallies = append(r.Tallies, Stat{Name: name, N: n, Value: Number(value)})
+}
+
+// Estimate is Tally for a row that gets one.
 func (r *Record) Estimate(name string, n int, value float64) {
 	r.Estimates = append(r.Estimates, Stat{Name: name, N: n, Value: Number(value)})
 }

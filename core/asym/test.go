@@ -1,7 +1,6 @@
 package asym
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -129,7 +128,7 @@ func combine(strata []*stratum, sup bool, random *rand.Rand) (statistic, asymmet
 }
 
 func tieBreaker(o TestOptions) *rand.Rand {
-	return rand.New(rand.NewPCG(uint64(*cmp.Or(o.Seed, new(int64(1)))), 0x7ae5))
+	return rand.New(rand.NewPCG(uint64(estimate.Seed(o.Options)), 0x7ae5))
 }
 
 func testSymmetry(ctx context.Context, t *estimate.Trial, o TestOptions) error {

@@ -69,7 +69,7 @@ type bounder struct {
 
 // Fit implements estimate.Estimator.
 func (e *bounder) Fit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
-	r.Bounded, e.byType = true, make([]inversion.Estimator, len(e.types))
+	e.byType = make([]inversion.Estimator, len(e.types))
 	if e.trend != 0 && len(data.Groups) == 1 {
 		r.Warnf("every bid has n = %d, so 'increasing' tightens nothing", data.Groups[0].N)
 	}

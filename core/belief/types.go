@@ -60,11 +60,11 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 	for t, name := range e.types {
 		var groups []prepare.Group
 		for _, g := range data.Groups {
-			bids := smooth.Weighted(fields[g.N].bids[t])
-			if varies := len(bids.X) > 0 && bids.Span() > 0; varies && (r.Draw && e.byType[t].Fitted(g.N) || !r.Draw && bids.Size() >= prepare.MinBids) {
-				groups = append(groups, prepare.Group{N: g.N, Empirical: bids})
+			own := prepare.Group{N: g.N, Empirical: smooth.Weighted(fields[g.N].bids[t])}
+			if e.byType[t].Takes(own, r) {
+				groups = append(groups, own)
 			} else {
-				left += bids.Size()
+				left += own.Size()
 			}
 		}
 		if groups == nil {

@@ -98,7 +98,7 @@ func (v *volumes) utility(coefficients []float64, theta float64) *record.Utility
 	return u
 }
 
-// aversion returns -z U”/U' at a stake: 1 less the elasticity and its own elasticity in z.
+// aversion returns relative risk aversion at a stake z: 1 less the elasticity and its own elasticity in z.
 func (v *volumes) aversion(coefficients []float64, theta, stake float64) float64 {
 	const step = 1e-4
 	g := v.bend(coefficients, stake)

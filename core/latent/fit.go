@@ -180,9 +180,9 @@ func (e *estimator) store(ctx context.Context, m *mixture, x []float64, data *pr
 	var groups []prepare.Group
 	var thin []int
 	for k, seen := range expected.seen {
-		own := share(bids, bins, sizes, seen)
-		if len(own.X) > 1 && own.Span() > 0 && (r.Draw && e.values.Fitted(k+2) || !r.Draw && own.Size() >= prepare.MinBids) {
-			groups = append(groups, prepare.Group{N: k + 2, Empirical: own})
+		own := prepare.Group{N: k + 2, Empirical: share(bids, bins, sizes, seen)}
+		if e.values.Takes(own, r) {
+			groups = append(groups, own)
 		} else if m.occurs(k) {
 			thin = append(thin, k+2)
 		}

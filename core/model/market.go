@@ -159,7 +159,7 @@ func (k Market) bands() *record.RevenueBands {
 	if m.record.Bands == nil || !m.plain(k.query) {
 		return nil
 	}
-	if p := m.observed(n); len(m.populations) == 1 && !m.typed() && p != nil && !p.uncertain {
+	if m.isPool(n) {
 		n = 0
 	}
 	for i := range m.record.Bands.Revenue {

@@ -145,6 +145,12 @@ func (m *Model) observed(n int) *population {
 	return nil
 }
 
+// isPool reports whether n is the model's only count, whose intervals are stored as the pool's.
+func (m *Model) isPool(n int) bool {
+	p := m.observed(n)
+	return len(m.populations) == 1 && !m.typed() && p != nil && !p.uncertain
+}
+
 // predicted is observed for any n from 1 up. For a count that the fit never saw,
 // it solves for the equilibrium among bidders with the pooled values. Bidders
 // who are uncertain of the count bid the same whatever it is.

@@ -213,7 +213,7 @@ func (m *Model) withIntervals(rows []Row) []Row {
 	}
 	for i := range rows {
 		row, n := &rows[i], rows[i].N
-		if p := m.observed(n); len(m.populations) == 1 && !m.typed() && p != nil && !p.uncertain {
+		if m.isPool(n) {
 			n = 0
 		}
 		for _, interval := range m.record.Bands.Intervals {

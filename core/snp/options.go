@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/auctiondb/auctiondb/core/auction"
+	"github.com/auctiondb/auctiondb/core/internal/estimate"
 )
 
 // Guess is the family of the first guess G. Its parameters are fitted.
@@ -67,7 +68,7 @@ func (o *Options) bound() float64   { return cmp.Or(o.Bound, 5) }
 func (o *Options) kappa() float64   { return cmp.Or(o.Kappa, 3) }
 func (o *Options) penalty() float64 { return *cmp.Or(o.Penalty, new(3.0)) }
 func (o *Options) highest() int     { return *cmp.Or(o.Order, o.MaxOrder, new(10)) }
-func (o *Options) seed() int64      { return *cmp.Or(o.Seed, new(int64(1))) }
+func (o *Options) seed() int64      { return estimate.Seed(o.Options) }
 
 func (o *Options) check(sample auction.Sample) error {
 	const maxKappa = 20

@@ -99,10 +99,7 @@ func (g *Gauge) useLocalKernel(data *prepare.Grouped, groups []smooth.Empirical,
 	points, places = append(points, Point{Rank: o.Rank}), append(places, meanX(slices.Concat(rows...)))
 	bandwidths := g.usePoints(points, groups, o)
 
-	spread := x.Deviation()
-	if robust := (x.Quantile(0.75) - x.Quantile(0.25)) / 1.349; robust > 0 {
-		spread = min(spread, robust)
-	}
+	spread := x.RobustDeviation()
 	windows := make([][]float64, len(rows))
 	for c := range rows {
 		n := float64(g.counts[c])

@@ -29,7 +29,7 @@ func (job *Job) bootstrap(ctx context.Context, data *prepare.Data, m *model.Mode
 	if auctions < fewAuctions {
 		r.Warnf("with only %s to resample, intervals are likely to be too narrow", words.Count(auctions, "auction"))
 	}
-	draws, level, seed := job.Options.Boot, cmp.Or(job.Options.Level, 0.95), seedOf(job.Options)
+	draws, level, seed := job.Options.Boot, cmp.Or(job.Options.Level, 0.95), Seed(job.Options)
 	if needed := 2/(1-level) - 1; float64(draws) < needed-1e-6 {
 		r.Warnf("%s are too few for intervals at this level; give 'boot' at least %s", words.Count(float64(draws), "draw"), words.Whole(needed))
 	}

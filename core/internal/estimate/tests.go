@@ -69,7 +69,7 @@ func Repeat[T any](ctx context.Context, t *Trial, draw func(worker int, random *
 		t.Record.Warnf("with only %s to resample, p-values are rough", words.Count(auctions, "auction"))
 	}
 	var results []*T
-	err := bootstrap.Run(ctx, t.options.Boot, seedOf(t.options), t.options.Progress, draw,
+	err := bootstrap.Run(ctx, t.options.Boot, Seed(t.options), t.options.Progress, draw,
 		func(result *T) {
 			if result != nil {
 				results = append(results, result)
@@ -87,7 +87,8 @@ func Repeat[T any](ctx context.Context, t *Trial, draw func(worker int, random *
 	return results, nil
 }
 
-func seedOf(o auction.Options) int64 { return *cmp.Or(o.Seed, new(int64(1))) }
+// Seed returns the seed of the random draws, which is 1 by default.
+func Seed(o auction.Options) int64 { return *cmp.Or(o.Seed, new(int64(1))) }
 
 // PValue is the share of draws, the sample counting as one, that reach its statistic.
 func PValue(statistic float64, draws []*float64) float64 {

@@ -15,8 +15,11 @@ import (
 // warnOfNegativeCosts counts them where every bid is positive. Where curves are not those of the
 // groups' own bids, it gives their share.
 func warnOfNegativeCosts(m *model.Model, g *prepare.Grouped, r *record.Record) {
-	if r.Side != auction.Procurement || r.Populations[0].Shock != nil || r.Utility != nil || r.Hidden != nil || r.Populations[0].Lineup != nil {
-		if d, _ := m.Distribution(&model.Query{}); r.Side == auction.Procurement && d.CDF(0) > 0.005 && g.Groups[0].X[len(g.Groups[0].X)-1] < 0 {
+	if r.Side != auction.Procurement {
+		return
+	}
+	if r.Populations[0].Shock != nil || r.Utility != nil || r.Hidden != nil || r.Populations[0].Lineup != nil {
+		if d, _ := m.Distribution(&model.Query{}); d.CDF(0) > 0.005 && g.Groups[0].X[len(g.Groups[0].X)-1] < 0 {
 			r.Warnf("%s of costs are negative; they are kept, but the model may not fit", words.Percent(d.CDF(0)))
 		}
 		return

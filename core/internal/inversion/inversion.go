@@ -100,8 +100,17 @@ func (e *Estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	return nil
 }
 
-// Fitted reports whether Fit saw a count, as Refit needs.
-func (e *Estimator) Fitted(n int) bool { return e.tuning[n].fitted != nil }
+// Takes reports whether a part of the bids can be inverted. They must vary. The fit
+// needs enough of them, and a draw needs a count that the fit saw.
+func (e *Estimator) Takes(g prepare.Group, r *record.Record) bool {
+	switch {
+	case len(g.X) < 2 || !(g.Span() > 0):
+		return false
+	case r.Draw:
+		return e.tuning[g.N].fitted != nil
+	}
+	return g.Size() >= prepare.MinBids
+}
 
 // Refit implements estimate.Estimator.
 func (e *Estimator) Refit(_ context.Context, data *prepare.Grouped, r *record.Record) error {

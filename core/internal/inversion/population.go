@@ -94,10 +94,7 @@ func (g *group) pseudoDensity(values []float64) []float64 {
 		sample.X[i] = curve.Locate(ranks, (float64(i)+0.5)/points).In(fine)
 	}
 	// The top values are the noisiest, so the spread is a robust one if that is less.
-	spread := sample.Deviation()
-	if robust := (sample.Quantile(0.75) - sample.Quantile(0.25)) / 1.349; robust > 0 {
-		spread = min(spread, robust)
-	}
+	spread := sample.RobustDeviation()
 	bandwidth := max(smooth.TriweightScale*smooth.RuleOfThumb(spread, g.Size()), 1e-9*(values[curve.Segments]-values[0]))
 	density := make([]float64, len(values))
 	for k, value := range values {

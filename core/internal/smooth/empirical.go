@@ -136,6 +136,16 @@ func (e Empirical) Gaps(bins int) []Gap {
 	return gaps
 }
 
+// RobustDeviation is Deviation, or that of a normal with the same quartiles if they
+// differ and it is less.
+func (e Empirical) RobustDeviation() float64 {
+	spread := e.Deviation()
+	if robust := (e.Quantile(0.75) - e.Quantile(0.25)) / 1.349; robust > 0 {
+		spread = min(spread, robust)
+	}
+	return spread
+}
+
 // Deviation returns the standard deviation.
 func (e Empirical) Deviation() float64 {
 	span := e.Span()

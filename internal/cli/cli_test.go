@@ -54,8 +54,8 @@ func TestCancellingStopsAnEndlessStatement(t *testing.T) {
 func TestProgressIsDrawnOnlyOnATerminal(t *testing.T) {
 	var pipe, terminal strings.Builder
 	for _, p := range []*progress{newProgress(&pipe), {terminal: &terminal}} {
-		p.update(3, 10)
-		p.update(10, 10)
+		p.update("work", 3, 10)
+		p.update("work", 10, 10)
 	}
 	if pipe.Len() > 0 || !strings.Contains(terminal.String(), "3/10") || !strings.HasSuffix(terminal.String(), "\r") {
 		t.Errorf("pipe %q, terminal %q", pipe.String(), terminal.String())

@@ -36,7 +36,7 @@ func (a *app) withDatabase(ctx context.Context, path string, work func(*database
 		dsn = "file:" + url.PathEscape(filepath.ToSlash(path)) + "?mode=rw&_synchronous=FULL"
 	}
 	db := &database{progress: newProgress(a.stderr)}
-	pool := sqlx.NewDb(sql.OpenDB(driver.Connector{DSN: dsn, Progress: db.progress.update}), "sqlite3")
+	pool := sqlx.NewDb(sql.OpenDB(driver.Connector{DSN: dsn, Progress: db.progress.of("bootstrap")}), "sqlite3")
 	defer func() { err = errors.Join(err, pool.Close()) }()
 	if db.Conn, err = pool.Connx(ctx); err != nil {
 		return fmt.Errorf("%s: %w", path, err)

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/term"
 )
 
-// progress draws a bar for a slow bootstrap.
+// progress draws a bar for slow work.
 type progress struct {
 	terminal io.Writer // nil if there is none to draw on
 	bar      *progressbar.ProgressBar
@@ -22,7 +22,12 @@ func newProgress(stderr io.Writer) *progress {
 	return &progress{}
 }
 
-func (p *progress) update(done, total int) {
+// of returns the function that hears how far some work has come.
+func (p *progress) of(work string) func(done, total int) {
+	return func(done, total int) { p.update(work, done, total) }
+}
+
+func (p *progress) update(work string, done, total int) {
 	if p.terminal == nil || done >= total {
 		p.clear()
 		return
@@ -30,7 +35,7 @@ func (p *progress) update(done, total int) {
 	if p.bar == nil {
 		p.bar = progressbar.NewOptions(total,
 			progressbar.OptionSetWriter(p.terminal),
-			progressbar.OptionSetDescription("bootstrap"),
+			progressbar.OptionSetDescription(work),
 			progressbar.OptionSetWidth(30),
 			progressbar.OptionShowCount(),
 			progressbar.OptionThrottle(100*time.Millisecond),

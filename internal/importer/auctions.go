@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"math"
 	"strings"
-
-	"github.com/auctiondb/auctiondb/internal/tabular"
 )
 
 // A tally is what the survey keeps for each auction.
 type tally struct {
-	rows      int32 // with those already in the table
-	stated    int32 // the n that the files state: 0 if none, -1 if rows disagree
+	rows      int32   // with those already in the table, and those refused
+	kept      int32   // of the new ones
+	stated    int32   // the n that the files state: 0 if none, -1 if rows disagree
+	scattered bool    // its rows come from several files, or continue the table's
+	estimate  float64 // NaN if there is none
 	source    *source
-	scattered bool // its rows come from several files, or continue the table's
 	contest   *contest
 }
 
@@ -29,7 +29,40 @@ type mark struct {
 	bid  float64
 }
 
-func (s *survey) countBid(src *source, cells []string, bid float64, stated int) {
+// tally returns an auction's, and starts one if need be.
+func (s *survey) tally(src *source, id string) *tally {
+	if s.last == nil || id != s.lastID {
+		if s.last, s.lastID = s.auctions[id], id; s.last == nil {
+			s.last = &tally{source: src, estimate: math.NaN()}
+			s.auctions[strings.Clone(id)] = s.last // the cell would keep its whole line alive
+		}
+	}
+	return s.last
+}
+
+func (s *survey) countAuctions() (count int) {
+	for _, t := range s.auctions {
+		if t.kept > 0 {
+			count++
+		}
+	}
+	return count
+}
+
+func (s *survey) countEstimate(src *source, e *entry) error {
+	t := s.tally(src, e.auction)
+	s.estimates.add(src.cell(e.Row, src.roles[bidderRole]))
+	src.hasEstimates = true
+	if !math.IsNaN(t.estimate) && t.estimate != e.bid {
+		return fmt.Errorf("%v is a second estimate for the auction %q; if the rows are pay items add --sum, and otherwise keep one",
+			src.cell(e.Row, src.roles[bidRole]), e.auction)
+	}
+	t.estimate = e.bid
+	return nil
+}
+
+func (s *survey) countBid(src *source, e *entry) {
+	bid := e.bid
 	if math.IsNaN(bid) {
 		s.noBid++
 	} else if bid <= 0 {
@@ -38,20 +71,15 @@ func (s *survey) countBid(src *source, cells []string, bid float64, stated int) 
 	if src.roles[auctionRole] == absent {
 		return
 	}
-	id := cells[src.roles[auctionRole]]
-	t := s.auctions[id]
-	if t == nil {
-		t = &tally{stated: int32(stated), source: src}
-		s.auctions[strings.Clone(id)] = t // the cell would keep its whole line alive
-	}
-	t.add(tally{rows: 1, stated: int32(stated), source: src})
+	t := s.tally(src, e.auction)
+	t.add(tally{rows: 1, kept: 1, stated: int32(e.stated), source: src, estimate: math.NaN()})
 	if src.winner == absent || math.IsNaN(bid) {
 		return
 	}
 	if t.contest == nil {
 		t.contest = &contest{low: bid, high: bid}
 	}
-	c, winner := t.contest, cells[src.winner]
+	c, winner := t.contest, e.Cells[src.winner]
 	c.low, c.high = min(c.low, bid), max(c.high, bid)
 	switch strings.ToLower(winner) {
 	case "":
@@ -59,22 +87,27 @@ func (s *survey) countBid(src *source, cells []string, bid float64, stated int) 
 	case "1", "1.0", "true", "t", "yes", "y", "x", "*", "won", "win", "winner", "awarded":
 		c.flagged = mark{c.flagged.rows + 1, bid}
 	}
-	bidder := src.roles[bidderRole]
-	if bidder != absent && winner == cells[bidder] || tabular.ParseNumber(winner, s.opts.Decimal).Float == bid {
+	if amount, _ := src.parse(e.Row, src.winner); winner == e.bidder || amount.Float == bid {
 		c.named = mark{c.named.rows + 1, bid}
 	}
 }
 
 func (t *tally) add(other tally) {
-	t.rows += other.rows
-	t.scattered = t.scattered || other.scattered || t.source != other.source
-	if t.stated != other.stated {
+	if t.kept == 0 {
+		t.stated = other.stated
+	} else if other.kept > 0 && t.stated != other.stated {
 		t.stated = -1
+	}
+	t.rows, t.kept = t.rows+other.rows, t.kept+other.kept
+	t.scattered = t.scattered || other.scattered || t.source != other.source
+	if math.IsNaN(t.estimate) {
+		t.estimate = other.estimate
 	}
 }
 
 // mergeWholeIDs makes one auction of 12 and 12.0.
 func (s *survey) mergeWholeIDs() {
+	s.last = nil
 	for id, t := range s.auctions {
 		whole, ok := strings.CutSuffix(id, ".0")
 		if !ok {
@@ -123,7 +156,7 @@ func (s *survey) settleSide(old *target) (string, error) {
 		label := ""
 		for _, src := range s.sources {
 			if src.winner != absent {
-				label = src.labels[src.winner]
+				label = src.label(src.winner)
 			}
 		}
 		return fmt.Sprintf("column %s shows that the %s bid wins in %s out of %d", label, which, Count(n, "auction"), low+high)
@@ -134,7 +167,7 @@ func (s *survey) settleSide(old *target) (string, error) {
 		return "", fmt.Errorf("%s; add --side procurement, or --side sale if these are sales after all", shows("lowest", low))
 	case side == "":
 		side = Sale
-		s.notef("recorded as a sale, where the highest bid wins; if the lowest wins, import again with --side procurement --replace")
+		s.notef("recorded as a sale, where the highest bid wins; if the lowest wins, run again with --side procurement")
 	case low > high && side == Sale:
 		s.notef("recorded as a sale, although %s", shows("lowest", low))
 	case high > low && side == Procurement:

@@ -1,7 +1,7 @@
 package importer
 
 import (
-	"fmt"
+	"cmp"
 	"regexp"
 	"strconv"
 	"strings"
@@ -18,45 +18,24 @@ const (
 	textType    = "TEXT"
 )
 
-// A cell is a place in a file, for messages.
-type cell struct {
-	path   string
-	line   int
-	column string
-	text   string
-}
-
-// String leaves out the path.
-func (c cell) String() string {
-	return fmt.Sprintf("line %d, column %s: %q", c.line, c.column, tabular.Shorten(c.text))
-}
-
-// sightings counts the cells of some kind and remembers the first.
-type sightings struct {
-	count int
-	first cell
-}
-
-func (s *sightings) add(c *cell) {
-	if s.count == 0 {
-		s.first = *c
-	}
-	s.count++
-}
-
 // A column gathers what the survey sees in one column of the table.
 type column struct {
 	name    string
+	role    role   // roleCount if it has none
 	sqlType string // preset for bid and n; otherwise settled after the survey
 	isID    bool   // its text matters, so 12.10 and 1E5 are not numbers
 	unnamed bool   // its title is blank
+	varies  bool   // among the items of one bid
+	isDate  bool   // its dates are converted
 
 	integers, reals int
 	marked          sightings // NA and the like
 	digits          sightings // such as 007
 	words           sightings // everything else that is not a number
 	numberLike      int       // the words that a person would read as numbers
-	commas          sightings // those that --decimal would make numbers
+	currency        string
+	dates           dates
+	notDates        sightings
 }
 
 var idName = regexp.MustCompile(`(^|_)(id|code|zip|postcode|phone)$`)
@@ -74,79 +53,85 @@ func wholeID(text string) (int64, bool) {
 	return id, err == nil
 }
 
-// observe counts a cell and returns its number, unless the column holds ids.
-func (c *column) observe(at *cell, decimal byte) tabular.Number {
-	if tabular.IsMissing(at.text) {
+// observe counts a cell that is neither a bid nor n.
+func (c *column) observe(src *source, row tabular.Row, i int) {
+	at := src.cell(row, i)
+	switch {
+	case tabular.IsMissing(at.text):
 		if at.text != "" {
 			c.marked.add(at)
 		}
-		return tabular.Number{}
-	}
-	if c.isID {
+	case c.isID:
 		if _, ok := wholeID(at.text); ok {
 			c.integers++
 		} else {
 			c.words.add(at)
 		}
-		return tabular.Number{}
-	}
-	n := tabular.ParseNumber(at.text, decimal)
-	switch n.Kind {
-	case tabular.Integer:
-		c.integers++
-	case tabular.Real:
-		c.reals++
-	case tabular.Digits:
-		c.digits.add(at)
+	case c.words.count-c.numberLike >= 100: // plainly no column of numbers, so spare the closer look
+		src.evidence[i].words = true
+		c.observeWord(at)
 	default:
-		// The closer look is slow, and pointless once the column is plainly text.
-		if c.words.count-c.numberLike < 100 && tabular.ResemblesNumber(at.text) {
-			c.numberLike++
-			if decimal == 0 && needsDecimal(at.text) {
-				c.commas.add(at)
-			}
+		n, currency := src.parse(row, i)
+		if !row.IsTyped(i) {
+			src.weigh(at, n, currency)
 		}
-		c.words.add(at)
+		if c.currency = cmp.Or(c.currency, currency); currency != "" && currency != c.currency {
+			n.Kind = tabular.NotNumber
+		}
+		switch n.Kind {
+		case tabular.Integer:
+			c.integers++
+		case tabular.Real:
+			c.reals++
+		case tabular.Digits:
+			c.digits.add(at)
+		default:
+			if tabular.ResemblesNumber(at.text) {
+				c.numberLike++
+			}
+			c.observeWord(at)
+		}
 	}
-	return n
 }
 
-// needsDecimal reports whether text is a number with a decimal or thousands comma.
-func needsDecimal(text string) bool {
-	return strings.Contains(text, ",") &&
-		(tabular.ParseNumber(text, '.').Kind != tabular.NotNumber || tabular.ParseNumber(text, ',').Kind != tabular.NotNumber)
+func (c *column) observeWord(at cell) {
+	// A few cells such as "TBD" do not end the search, so that the user hears of them.
+	if c.words.count-c.dates.count < 100 && !c.dates.observe(at) {
+		c.notDates.add(at)
+	}
+	c.words.add(at)
 }
 
-const decimalAdvice = "add --decimal , if the comma is the decimal mark, or --decimal . if it separates thousands"
+// onlyDates reports whether every value is a date.
+func (c *column) onlyDates() bool { return c.dates.count > 0 && c.dates.count == c.filled() }
 
 // settle picks the narrowest type that loses nothing.
-func (c *column) settle() error {
+func (c *column) settle() {
 	switch {
 	case c.sqlType != untyped:
-	case c.commas.count > 0 && c.commas.count == c.words.count:
-		return fmt.Errorf("%s: %v is a number with a comma; %s", c.commas.first.path, c.commas.first, decimalAdvice)
 	case c.words.count+c.digits.count > 0:
-		c.sqlType = textType
+		c.sqlType, c.isDate = textType, c.onlyDates() && c.dates.problem() == ""
 	case c.reals > 0:
 		c.sqlType = realType
 	case c.integers > 0:
 		c.sqlType = integerType
 	}
-	return nil
 }
 
 // value converts a cell that the survey has passed.
-func (c *column) value(text string, decimal byte) any {
-	switch {
-	case c.sqlType == textType && text != "":
+func (c *column) value(src *source, row tabular.Row, i int) any {
+	switch text := row.Cells[i]; {
+	case c.sqlType == textType && text != "" && !c.isDate:
 		return text
 	case tabular.IsMissing(text):
 		return nil
+	case c.isDate:
+		return c.dates.convert(text)
 	case c.isID:
 		id, _ := wholeID(text)
 		return id
 	}
-	n := tabular.ParseNumber(text, decimal)
+	n, _ := src.parse(row, i)
 	if n.Kind == tabular.Integer {
 		return n.Int
 	}

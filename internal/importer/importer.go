@@ -1,14 +1,17 @@
 // Package importer loads files into a table and records it in the catalog.
 //
-// It reads the files twice. The survey checks every cell, settles each column's
-// type and counts each auction's rows; the load then writes finished rows. Neither
-// holds the rows in memory, and both run inside one transaction.
+// It walks through the files twice. The survey checks every cell, settles each
+// column's type and counts each auction's rows; the load then writes finished rows.
+// Neither holds the rows in memory, and both run inside one transaction.
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
 	"strings"
 
 	"github.com/jmoiron/sqlx"
@@ -29,13 +32,20 @@ type Options struct {
 	Side  string // Sale, Procurement, or empty if the user did not say
 
 	// These name the file's columns. Empty means to recognise the column, and
-	// "none" that there is none.
+	// "none" that there is none. Auction, and Bid with Wide, may list several.
 	Auction, Bidder, Bid, N string
+	// EstimateBidder is the bidder whose rows are the estimate. It too may be empty or "none".
+	EstimateBidder string
 
-	Plain, Append, Replace bool
+	Wide, Sum, Plain         bool
+	Append, Replace, SkipBad bool
 
-	Decimal byte // '.', ',', or 0 if the user did not say
+	Decimal byte          // '.', ',', or 0 if the user did not say
+	Dates   tabular.Order // or 0
 	File    tabular.Options
+
+	Stdin    io.Reader             // the file named "-"
+	Progress func(done, total int) // may be nil
 }
 
 // Validate returns an error for options that make no sense whatever the files hold.
@@ -50,8 +60,12 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--side is sale (the highest bid wins) or procurement (the lowest wins), not %q", o.Side)
 	case o.Append && o.Replace:
 		return errors.New("choose one of --append and --replace")
-	case o.Plain && o.Side+o.Auction+o.Bidder+o.Bid+o.N != "":
-		return errors.New("a --plain table has no bids, so leave out --side, --auction, --bidder, --bid and --n")
+	case o.Plain && (o.Side+o.Auction+o.Bidder+o.Bid+o.N+o.EstimateBidder != "" || o.Wide || o.Sum):
+		return errors.New("a --plain table has no bids, so leave out --side, --auction, --bidder, --bid, --n, --wide, --sum and --estimate-bidder")
+	case o.Wide && o.Bidder != "":
+		return errors.New("with --wide the columns are the bidders, so leave out --bidder; --bid lists those columns")
+	case o.File.Header < 0:
+		return errors.New("--header counts lines from 1")
 	}
 	return tabular.CheckEncoding(o.File.Encoding)
 }
@@ -60,6 +74,7 @@ func (o Options) Validate() error {
 type Result struct {
 	Rows     int
 	Auctions int      // 0 where there are no auction ids
+	Repeats  int      // rows whose bidder has already bid in that auction
 	Side     string   // empty for a plain table
 	Notes    []string // what was chosen, and what the user should know about the data
 }
@@ -73,13 +88,25 @@ func Import(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) 
 	if len(paths) == 0 {
 		return Result{}, errors.New("no files to import")
 	}
+	var sources []*source
+	for _, path := range paths {
+		file, err := tabular.Open(ctx, path, opts.Stdin)
+		if err != nil {
+			return Result{}, err
+		}
+		defer func() { _ = file.Close() }()
+		if i := slices.IndexFunc(sources, func(s *source) bool { return s.file.SHA256 == file.SHA256 }); i >= 0 {
+			return Result{}, fmt.Errorf("%s: the file is the same as %s; name it once", file.Name, sources[i].file.Name)
+		}
+		sources = append(sources, &source{file: file, marks: marks{decimal: cmp.Or(opts.Decimal, '.'), stated: opts.Decimal != 0}})
+	}
 	// A sql.Tx would roll back in the background on cancellation, and the caller
 	// may be about to delete the file.
 	steady := context.WithoutCancel(ctx)
 	if _, err := conn.ExecContext(steady, `BEGIN IMMEDIATE`); err != nil {
 		return Result{}, err
 	}
-	result, err := run(ctx, conn, paths, opts)
+	result, err := run(ctx, conn, sources, opts)
 	if err == nil {
 		_, err = conn.ExecContext(steady, `COMMIT`)
 	}
@@ -90,7 +117,7 @@ func Import(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) 
 	return result, nil
 }
 
-func run(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) (Result, error) {
+func run(ctx context.Context, conn *sqlx.Conn, sources []*source, opts Options) (Result, error) {
 	if _, err := schema.Migrate(ctx, conn); err != nil {
 		return Result{}, err
 	}
@@ -98,15 +125,17 @@ func run(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) (Re
 	if err != nil {
 		return Result{}, err
 	}
-	s := newSurvey(opts)
-	for _, path := range paths {
-		if err := s.read(ctx, path); err != nil {
-			return Result{}, fmt.Errorf("%s: %w", path, err)
+	var skipped []string
+	if old != nil {
+		if sources, skipped, err = old.unseen(ctx, conn, sources, opts); err != nil || len(sources) == 0 {
+			return Result{Side: old.Side, Notes: skipped}, err
 		}
 	}
-	if err := s.settleTypes(); err != nil {
+	s, err := surveyAll(sources, opts)
+	if err != nil {
 		return Result{}, err
 	}
+	defer s.repeats.close()
 	if old != nil {
 		if err := old.admit(ctx, conn, s); err != nil {
 			return Result{}, err
@@ -119,8 +148,10 @@ func run(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) (Re
 	if err := write(ctx, conn, s, old, side); err != nil {
 		return Result{}, err
 	}
-	s.noteQuality()
-	return Result{Rows: len(s.hashes), Auctions: len(s.auctions), Side: side, Notes: s.notes}, nil
+	if err := s.noteQuality(); err != nil {
+		return Result{}, err
+	}
+	return Result{Rows: s.rows, Auctions: s.countAuctions(), Repeats: s.repeats.bidders.count, Side: side, Notes: append(skipped, s.notes...)}, nil
 }
 
 // Count writes a number of things, as in "1 bid" and "60,758 bids".

@@ -180,18 +180,22 @@ func TestTitlesBecomeDistinctNames(t *testing.T) {
 
 func TestDoubtfulInputNamesTheCauseAndTheFix(t *testing.T) {
 	for text, want := range map[string]string{
-		"auction,Bid Amount,Total Bid\n1,2,3\n": `"Bid Amount" or "Total Bid"; choose with --bid`,
-		"project,lot,bid\n1,2,3\n":              "choose with --auction",
-		"x,bid\n1,2\n":                          "name it with --auction",
-		"auction;bid\n1;12,5\n":                 `line 2, column "bid": "12,5" is not a plain number; add --decimal ,`,
-		"auction;bid;size\n1;12;0,5\n":          `column "size": "0,5" is a number with a comma`,
-		"auction;bid\n1;950\n1;1.250\n":         `line 3, column "bid": "1.250" could have a decimal point or a thousands point`,
-		"auction,bid\n1,$5\n":                   "no currency sign",
-		"auction,bid\n1,5\n,6\n":                `line 3, column "auction": "" is not an auction id`,
-		"auction,bid\n1,5\nTotal,5\n":           "row of totals",
-		"auction,bid\n1.23457E+11,5\n":          "spreadsheet has rounded",
-		"auction,bid,n\n1,5,2.5\n":              "not a number of bidders",
-		"auction,bid\n":                         "no rows",
+		"auction,Bid Amount,Total Bid\n1,2,3\n":        `"Bid Amount" or "Total Bid"; choose with --bid`,
+		"project,lot,bid\n1,2,3\n":                     "--auction project,lot if it takes both",
+		"x,bid\n1,2\n":                                 "name it with --auction",
+		"auction;bid\n1;12,5\n1;1.5\n":                 `"12,5" and line 3, column "bid": "1.5" have different decimal marks`,
+		"auction;bid;size\n1;1.5;0,5\n":                "different decimal marks; correct one, or add --decimal",
+		"auction,bid\n1,950\n1,\"1,250\"\n":            `"1,250" could have a decimal comma or a thousands comma`,
+		"auction,bid,size\n1,1.250,\"0,5\"\n":          `"1.250" could have a decimal point`,
+		"auction;bid\n1;950\n1;1.250\n":                `line 3, column "bid": "1.250" could have a decimal point or a thousands point`,
+		"auction,bid\n1,$5\n1,€5\n":                    "another currency",
+		"auction,bid\n,EUR\n1,5\n":                     "may be units",
+		"auction,firm,Bid Price,Ext Amount\n1,a,2,4\n": "add --sum",
+		"auction,bid 1,bid 2\n1,2,4\n":                 "add --wide",
+		"auction,bid\n1,5\n,6\n":                       `line 3, column "auction": "" is not an auction id`,
+		"auction,bid\n1.23457E+11,5\n":                 "spreadsheet has rounded",
+		"auction,bid,n\n1,5,2.5\n":                     "not a number of bidders",
+		"auction,bid\n":                                "no rows",
 	} {
 		newFixture(t).refuses(want, Options{}, text)
 	}

@@ -1,12 +1,12 @@
 package importer
 
 import (
+	"cmp"
 	"context"
+	"database/sql/driver"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -14,11 +14,12 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"github.com/auctiondb/auctiondb/internal/sqltext"
-	"github.com/auctiondb/auctiondb/internal/tabular"
 )
 
 // batchCells is about how many values one INSERT binds.
 const batchCells = 2000
+
+const batchesAhead = 8
 
 var errChanged = errors.New("the file changed during the import; run it again")
 
@@ -35,20 +36,26 @@ func write(ctx context.Context, conn *sqlx.Conn, s *survey, old *target, side st
 	if err != nil {
 		return err
 	}
-	now := time.Now().UTC().Format(time.RFC3339)
-	for _, src := range s.sources {
-		if err := s.load(ctx, conn, table, src); err != nil {
-			return fmt.Errorf("%s: %w", src.path, err)
-		}
-		_, err := conn.ExecContext(ctx,
-			`INSERT INTO main.auctiondb_sources (dataset, source, sha256, row_count, imported_at) VALUES (?, ?, ?, ?, ?)`,
-			s.opts.Table, filepath.Base(src.path), src.sha256, src.rows, now)
-		if err != nil {
+	if s.refusals.count > 0 {
+		if _, err := conn.ExecContext(ctx, createRefused); err != nil {
 			return err
 		}
 	}
-	if old != nil && old.continued && s.countsN() {
-		return old.recount(ctx, conn, lastRow)
+	now := time.Now().UTC().Format(time.RFC3339)
+	for _, src := range s.sources {
+		if err := s.load(ctx, conn, table, src); err != nil {
+			return fmt.Errorf("%s: %w", src.file.Name, err)
+		}
+		_, err := conn.ExecContext(ctx,
+			`INSERT INTO main.auctiondb_sources (dataset, source, sha256, row_count, imported_at) VALUES (?, ?, ?, ?, ?)`,
+			s.opts.Table, src.recordedName(), src.file.SHA256, src.rows, now)
+		if err != nil {
+			return err
+		}
+		s.progress.done++
+	}
+	if old != nil && old.continued {
+		return old.reconcile(ctx, conn, s, lastRow)
 	}
 	return nil
 }
@@ -57,6 +64,13 @@ func create(ctx context.Context, conn *sqlx.Conn, s *survey, table, side string)
 	definitions := make([]string, len(s.columns))
 	for i, c := range s.columns {
 		definitions[i] = strings.TrimSpace(sqltext.Quote(c.name) + " " + c.sqlType)
+	}
+	if kept, err := hasRefused(ctx, conn); err != nil {
+		return err
+	} else if kept {
+		if _, err := conn.ExecContext(ctx, `DELETE FROM main.auctiondb_refused WHERE dataset = ?`, s.opts.Table); err != nil {
+			return err
+		}
 	}
 	for _, step := range []struct {
 		sql  string
@@ -74,130 +88,116 @@ func create(ctx context.Context, conn *sqlx.Conn, s *survey, table, side string)
 	return nil
 }
 
+// A batch holds the values of whole rows for one table.
+type batch struct {
+	to     *inserter
+	values []driver.NamedValue
+}
+
 // load reads a file on one goroutine while this one inserts it.
 func (s *survey) load(ctx context.Context, conn *sqlx.Conn, table string, src *source) error {
-	ctx, stop := context.WithCancel(ctx)
+	rows := &inserter{conn: conn, table: table, spent: make(chan []driver.NamedValue, 2*batchesAhead)}
+	for _, c := range s.columns {
+		rows.columns = append(rows.columns, sqltext.Quote(c.name))
+	}
+	defer rows.close()
+	refusals := &inserter{conn: conn, table: "main.auctiondb_refused", columns: refusedColumns}
+	defer refusals.close()
+
+	reading, stop := context.WithCancel(ctx)
 	defer stop()
-	batches := make(chan []any, 4)
+	batches := make(chan batch, batchesAhead)
 	var readErr error
 	go func() {
 		defer close(batches)
-		readErr = s.convert(ctx, src, batches)
+		readErr = s.convert(src, rows, refusals, func(b batch) error {
+			batches <- b
+			return reading.Err()
+		})
 	}()
-	in := inserter{conn: conn, table: table, columns: s.columns}
-	defer in.close()
 	var err error
-	for batch := range batches {
+	for b := range batches {
 		if err != nil {
 			continue // wait for the reader to stop
 		}
-		if err = in.insert(context.WithoutCancel(ctx), batch); err != nil {
+		if err = b.to.insert(b.values); err != nil {
 			stop()
 		}
 	}
-	if err != nil {
-		return err
-	}
-	return readErr
+	return cmp.Or(err, readErr)
 }
 
-// convert sends a file's values in batches of whole rows, in the table's order of columns.
-func (s *survey) convert(ctx context.Context, src *source, batches chan<- []any) error {
-	r, err := tabular.Open(src.path, s.opts.File)
-	if err != nil {
+// convert sends a file's values, in the table's order of columns.
+func (s *survey) convert(src *source, rows, refusals *inserter, send func(batch) error) error {
+	if err := src.open(s.opts); err != nil {
 		return err
 	}
-	defer func() { _ = r.Close() }()
-	if len(r.Header().Cells) != len(src.columns) {
+	if src.file.Changed() {
 		return errChanged
 	}
 	from := make([]int, len(s.columns))
 	for i, c := range s.columns {
 		from[i] = slices.Index(src.columns, c)
 	}
+	clear(src.evidence) // so that this walk refuses the same rows
 	size := max(1, batchCells/len(from)) * len(from)
-	batch := make([]any, 0, size)
-	row, err := r.Next()
-	for ; err == nil; row, err = r.Next() {
+	values, bytes := rows.spare(), 0
+	err := src.walk(func(e *entry) error {
+		s.progress.tick(src)
+		if e.kind == refused {
+			return send(batch{refusals, bound(nil, s.refusedRow(src, e)...)})
+		} else if e.kind != kept {
+			return nil
+		}
 		for i, c := range s.columns {
-			var value any
-			if from[i] != absent {
-				value = c.value(row.Cells[from[i]], s.opts.Decimal)
-			} else if role(i) == nRole && s.countsN() {
-				value = s.countOf(row.Cells[src.roles[auctionRole]])
-			}
-			batch = append(batch, value)
+			values = bound(values, s.value(src, e, c, from[i]))
 		}
-		if len(batch) == size {
-			if ctx.Err() != nil {
-				return ctx.Err()
-			}
-			batches <- batch
-			batch = make([]any, 0, size)
+		for _, text := range e.Cells {
+			bytes += len(text)
 		}
+		if len(values) < size && bytes < 1<<20 {
+			return nil
+		}
+		full := values
+		values, bytes = rows.spare(), 0
+		return send(batch{rows, full})
+	})
+	if err == nil && len(values) > 0 {
+		err = send(batch{rows, values})
 	}
-	if !errors.Is(err, io.EOF) {
-		return err
-	}
-	if len(batch) > 0 {
-		batches <- batch
-	}
-	if now, err := os.Stat(src.path); err != nil || now.Size() != src.info.Size() || !now.ModTime().Equal(src.info.ModTime()) {
+	if src.file.Changed() {
 		return errChanged
 	}
-	return nil
+	return err
 }
 
-// countOf returns an auction's count of rows, or nil for an id that the survey
-// never saw, which only a changed file has.
-func (s *survey) countOf(id string) any {
-	t := s.auctions[id]
-	if t == nil {
-		t = s.auctions[strings.TrimSuffix(id, ".0")]
+// value returns an entry's value for a column, which is the file's column from, or absent.
+func (s *survey) value(src *source, e *entry, c *column, from int) any {
+	number := math.NaN()
+	switch {
+	case c.role == bidRole:
+		number = e.bid
+	case from != absent:
+		return c.value(src, e.Row, from)
+	case c.role == nRole && s.countsN():
+		return int64(s.counted(e.auction).rows)
+	case c == s.estimate:
+		number = s.counted(e.auction).estimate
 	}
-	if t == nil {
+	if math.IsNaN(number) {
 		return nil
 	}
-	return int64(t.rows)
+	return number
 }
 
-// An inserter writes batches of rows, and keeps its statement while their size stays the same.
-type inserter struct {
-	conn    *sqlx.Conn
-	table   string
-	columns []*column
-	stmt    *sqlx.Stmt
-	size    int
-}
-
-func (in *inserter) insert(ctx context.Context, values []any) error {
-	if len(values) != in.size {
-		in.close()
-		names := make([]string, len(in.columns))
-		for i, c := range in.columns {
-			names[i] = sqltext.Quote(c.name)
+// counted returns what the survey found for an auction.
+func (s *survey) counted(id string) *tally {
+	if s.last == nil || id != s.lastID {
+		// Only a file that has changed has an id that the survey never saw.
+		s.lastID, s.last = id, s.auctions[id]
+		if s.last == nil {
+			s.last = cmp.Or(s.auctions[strings.TrimSuffix(id, ".0")], &tally{estimate: math.NaN()})
 		}
-		row := ",(" + strings.Repeat(",?", len(names))[1:] + ")"
-		// OR FAIL spares SQLite a journal for each statement; the whole import rolls back anyway.
-		stmt, err := in.conn.PreparexContext(ctx, fmt.Sprintf(`INSERT OR FAIL INTO %s (%s) VALUES %s`,
-			in.table, strings.Join(names, ","), strings.Repeat(row, len(values)/len(names))[1:]))
-		if err != nil {
-			return err
-		}
-		in.stmt, in.size = stmt, len(values)
 	}
-	// go-sqlite3 binds a query's values in one cgo call, and an Exec's in one call each.
-	rows, err := in.stmt.QueryContext(ctx, values...)
-	if err != nil {
-		return err
-	}
-	rows.Next()
-	return errors.Join(rows.Err(), rows.Close())
-}
-
-func (in *inserter) close() {
-	if in.stmt != nil {
-		_ = in.stmt.Close()
-		in.stmt = nil
-	}
+	return s.last
 }

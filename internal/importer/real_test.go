@@ -33,6 +33,42 @@ func TestCaltransHasItsKnownTotals(t *testing.T) {
 }
 
 func TestKentuckyMilkHasItsKnownTotals(t *testing.T) {
-	f, _ := loadReal(t, "kentucky-milk.csv", Options{Plain: true, Decimal: ','})
-	f.shows(`SELECT json_array(count(*), count(wwbid), round(sum(wwbid), 6)) FROM bids`, "[392,354,48.1115]")
+	for _, decimal := range []byte{0, ','} {
+		f, _ := loadReal(t, "kentucky-milk.csv", Options{Plain: true, Decimal: decimal})
+		f.shows(`SELECT json_array(count(*), count(wwbid), round(sum(wwbid), 6), min(let_date)) FROM bids`, `[392,354,48.1115,"1983-06-02"]`)
+	}
+}
+
+func TestOtherLayoutsHaveTheirKnownTotals(t *testing.T) {
+	const estimates = `SELECT printf('%d %.2f', sum(missing), sum(estimate))
+		FROM (SELECT count(*) - count(estimate) AS missing, max(estimate) AS estimate FROM bids GROUP BY auction)`
+	items := Options{Side: Procurement, Sum: true}
+	for name, c := range map[string]struct {
+		opts Options
+		want string
+	}{
+		"michigan-2025.xlsx": {items, "179 53 221819766.560000"},
+		"michigan-2015.xlsx": {items, "2 1 1204977.400000"},
+		"indiana-items.csv":  {items, "33 10 101547750.200000"},
+		"wide.csv":           {Options{Wide: true}, "1000 500 7478.590382"},
+	} {
+		f, _ := loadReal(t, name, c.opts)
+		f.shows(`SELECT printf('%d %d %.6f', count(bid), count(DISTINCT auction), sum(bid)) FROM bids`, c.want)
+		f.shows(`SELECT count(*) FROM (SELECT 1 FROM bids GROUP BY auction HAVING max(n) != count(*))`, "0")
+		switch {
+		case name == "michigan-2025.xlsx":
+			f.shows(estimates, "0 72159320.03")
+		case name == "michigan-2015.xlsx":
+			f.shows(estimates, "0 694929.68")
+		case strings.HasPrefix(name, "indiana"): // the file also states the lowest total
+			f.shows(`SELECT count(*) FROM bids WHERE pos = 1 AND bid = job_size`, "10")
+		}
+	}
+}
+
+func TestIbarakiHasItsKnownTotals(t *testing.T) {
+	f, _ := loadReal(t, "ibaraki.dta", Options{Plain: true})
+	f.shows(`SELECT json_array(count(*), count(bid), sum(bidder = 'ibaraki road')) FROM bids`, "[16855,16495,195]")
+	f, _ = loadReal(t, "ibaraki.dta", Options{Side: Procurement, Auction: "pid,auction_id", SkipBad: true})
+	f.shows(`SELECT json_array(count(*), (SELECT count(*) FROM auctiondb_refused)) FROM bids`, "[8361,8494]")
 }

@@ -1,18 +1,11 @@
 package importer
 
 import (
-	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash/maphash"
-	"io"
 	"math"
-	"os"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/auctiondb/auctiondb/internal/tabular"
@@ -22,35 +15,52 @@ import (
 type survey struct {
 	opts     Options
 	columns  []*column // of the table; a bid table's start with the roles
+	estimate *column   // takes the estimates that stand in rows of their own, or is nil
 	sources  []*source
 	auctions map[string]*tally
-	seed     maphash.Seed
-	hashes   []uint64 // one for each row, to count duplicates
-	noBid    int      // rows
-	notAbove int      // rows whose bid is zero or less
+	last     *tally // of the auction lastID
+	lastID   string
+	repeats  *repeats
+	progress progress
 	notes    []string
+
+	rows, items int
+	noBid       int // rows
+	notAbove    int // rows whose bid is zero or less
+	noAmount    sightings
+	estimates   sightings
+	totals      sightings
+	refusals    sightings // the text is the reason
+	namedTotal  sightings // kept, although their name suggests a total
+	lastTotal   int       // the line
 }
 
-// A source is one file and the way its columns map to the table's.
-type source struct {
-	path    string
-	info    os.FileInfo
-	sha256  string
-	rows    int
-	labels  []string  // for messages: each column's quoted title, or its position
-	columns []*column // the table's column for each of the file's
-	roles   [roleCount]int
-	winner  int
+// surveyAll reads the sources, again from the start if one has the other decimal mark.
+func surveyAll(sources []*source, opts Options) (*survey, error) {
+	for {
+		s := newSurvey(sources, opts)
+		at, err := s.readAll()
+		if err == nil {
+			err = s.settle()
+		}
+		if err == nil {
+			return s, nil
+		}
+		if s.repeats.close(); !errors.Is(err, errOtherMark) {
+			return nil, err
+		}
+		for _, later := range sources[at+1:] {
+			later.decimal = sources[at].decimal
+		}
+	}
 }
 
-func newSurvey(opts Options) *survey {
-	s := &survey{opts: opts, auctions: map[string]*tally{}, seed: maphash.MakeSeed()}
+func newSurvey(sources []*source, opts Options) *survey {
+	s := &survey{opts: opts, sources: sources, auctions: map[string]*tally{}, repeats: &repeats{seed: maphash.MakeSeed()},
+		progress: progress{report: opts.Progress, passes: 2 * len(sources)}}
 	if !opts.Plain {
-		s.columns = []*column{
-			auctionRole: {name: roleNames[auctionRole], isID: true},
-			bidderRole:  {name: roleNames[bidderRole], isID: true},
-			bidRole:     {name: roleNames[bidRole], sqlType: realType},
-			nRole:       {name: roleNames[nRole], sqlType: integerType},
+		for r, sqlType := range [roleCount]string{bidRole: realType, nRole: integerType} {
+			s.columns = append(s.columns, &column{name: roleNames[r], role: role(r), sqlType: sqlType, isID: sqlType == untyped})
 		}
 	}
 	return s
@@ -65,85 +75,66 @@ func (s *survey) nStated() bool { return s.sources[0].roles[nRole] != absent }
 // countsN reports whether n is each auction's count of rows.
 func (s *survey) countsN() bool { return !s.opts.Plain && !s.nStated() }
 
-// read surveys one more file.
-func (s *survey) read(ctx context.Context, path string) error {
-	r, err := tabular.Open(path, s.opts.File)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = r.Close() }()
-	src := &source{path: path, roles: [roleCount]int{absent, absent, absent, absent}, winner: absent}
-	if src.info, src.sha256, err = fingerprint(path); err != nil {
-		return err
-	}
-	// A title above the header shows in the first row, and is a better
-	// explanation than the columns that it hides.
-	row, err := r.Next()
-	if errors.Is(err, io.EOF) {
-		return errors.New("the file has a header but no rows")
-	} else if err != nil {
-		return err
-	}
-	if err := s.addSource(src, r.Header().Cells); err != nil {
-		return err
-	}
-	points := pointEvidence{settled: s.opts.Decimal != 0 || r.Decimal() != 0}
-	var last cell // the first cell of the last row
-	for ; err == nil; row, err = r.Next() {
-		if src.rows++; src.rows%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
+// readAll also returns the number of the source that failed.
+func (s *survey) readAll() (int, error) {
+	for number, src := range s.sources {
+		if err := s.read(number, src); err != nil {
+			return number, fmt.Errorf("%s: %w", src.file.Name, err)
 		}
-		if err := s.observe(src, row, &points); err != nil {
-			return err
-		}
-		last = src.cell(row, 0)
+		s.progress.done++
 	}
-	switch {
-	case !errors.Is(err, io.EOF):
-		return err
-	case s.opts.Plain && isTotal(last.text):
-		return totalError(last)
-	case !points.settled && points.doubtful.count > 0:
-		return fmt.Errorf("%v could have a decimal point or a thousands point; add --decimal . for the first, or --decimal , for the second", points.doubtful.first)
-	}
-	return nil
+	return 0, nil
 }
 
-func fingerprint(path string) (os.FileInfo, string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, "", err
+func (s *survey) read(number int, src *source) error {
+	if err := src.open(s.opts); err != nil {
+		return err
 	}
-	defer func() { _ = file.Close() }()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, "", err
+	if err := s.addSource(src); err != nil {
+		return err
 	}
-	h := sha256.New()
-	_, err = io.Copy(h, file)
-	return info, hex.EncodeToString(h.Sum(nil)), err
+	refusals := s.refusals
+	defer src.table.ReadAhead()() // the load has work for a second core already
+	err := src.walk(func(e *entry) error {
+		s.progress.tick(src)
+		return s.observe(number, src, e)
+	})
+	switch {
+	case err != nil:
+		return err
+	case src.rows == 0 && refusals.count == 0 && s.refusals.count > 0:
+		return fmt.Errorf("every row was refused, first because %s", s.refusals.first.text)
+	case src.rows == 0:
+		return errors.New("the file has a header but no rows")
+	}
+	note, err := src.settleMark()
+	for _, note := range append(src.table.Notes, note) {
+		if note != "" {
+			s.notef("%s: %s", src.file.Name, note)
+		}
+	}
+	return err
 }
 
 // addSource maps a file's titles to the table's columns, adding those that are new.
-func (s *survey) addSource(src *source, titles []string) error {
-	for _, other := range s.sources {
-		if other.sha256 == src.sha256 {
-			return fmt.Errorf("the file is the same as %s; name it once", other.path)
-		}
-	}
-	s.sources = append(s.sources, src)
-	others, reserved := slices.Clone(titles), []string(nil)
+func (s *survey) addSource(src *source) (err error) {
+	src.titles, src.cast, src.winner, src.columns, src.rows = slices.Clone(src.table.Header.Cells), noCast, absent, nil, 0
+	others, reserved := slices.Clone(src.titles), []string(nil)
 	if !s.opts.Plain {
-		roles, choice, err := chooseRoles(titles, s.opts)
-		if err != nil {
+		if src.cast, err = chooseRoles(src.titles, src.opts); err != nil {
 			return err
 		}
-		src.roles, reserved = roles, roleNames[:]
-		if stated := roles[nRole] != absent; stated != s.nStated() {
-			return fmt.Errorf("only one of this file and %s states n; add --n none to count the rows of both", s.sources[0].path)
+		if stated := src.roles[nRole] != absent; stated != s.nStated() {
+			return fmt.Errorf("only one of this file and %s states n; add --n none to count the rows of both", s.sources[0].file.Name)
 		}
-		s.notef("%s: %s", src.path, choice)
-		for _, at := range roles {
+		if src.opts.Auction != s.opts.Auction && (len(s.sources) > 1 || s.opts.Append) {
+			return errors.New("no column looks like the auction id, and row numbers would merge the auctions of different files; name it with --auction")
+		}
+		s.notef("%s: %s", src.file.Name, src.cast.text)
+		if reserved = roleNames[:]; src.parts != nil {
+			src.titles, others = append(src.titles, strings.ReplaceAll(quoteTitles(src.titles, src.parts, ","), `"`, "")), append(others, "")
+		}
+		for _, at := range src.roles {
 			if at != absent {
 				others[at] = ""
 			}
@@ -156,130 +147,131 @@ func (s *survey) addSource(src *source, titles []string) error {
 		}
 	}
 	for i, name := range columnNames(others, reserved) {
-		label := strconv.Quote(titles[i])
-		if titles[i] == "" {
-			label = strconv.Itoa(i + 1)
-		}
 		if r := slices.Index(src.roles[:], i); r >= 0 {
 			name = roleNames[r]
-		} else if titles[i] != "" && name != snakeCase(titles[i]) {
-			s.notef("%s: column %d, %s, is named %s", src.path, i+1, label, name)
+		} else if src.titles[i] != "" && name != snakeCase(src.titles[i]) {
+			s.notef("%s: column %d, %s, is named %s", src.file.Name, i+1, src.label(i), name)
 		}
-		at := slices.IndexFunc(s.columns, func(c *column) bool { return c.name == name })
-		if at < 0 {
-			at = len(s.columns)
-			s.columns = append(s.columns, &column{name: name, isID: idName.MatchString(name), unnamed: titles[i] == ""})
-		}
-		src.labels = append(src.labels, label)
-		src.columns = append(src.columns, s.columns[at])
-	}
-	return nil
-}
-
-func (src *source) cell(row tabular.Row, i int) cell {
-	return cell{path: src.path, line: row.Line, column: src.labels[i], text: row.Cells[i]}
-}
-
-// observe checks and counts one row.
-func (s *survey) observe(src *source, row tabular.Row, points *pointEvidence) error {
-	var hash uint64
-	bid, stated := math.NaN(), 0
-	for i, text := range row.Cells {
-		hash = hash*1099511628211 + maphash.String(s.seed, text)
-		at := src.cell(row, i)
-		n := src.columns[i].observe(&at, s.opts.Decimal)
-		if !points.settled && n.Kind == tabular.Real {
-			points.observe(&at)
-		}
-		switch {
-		case i == src.roles[auctionRole]:
-			if err := checkAuction(at); err != nil {
-				return err
+		c := s.column(name)
+		if c == nil {
+			c = &column{name: name, role: roleCount, isID: idName.MatchString(name), unnamed: src.titles[i] == ""}
+			if c.dates.orders = s.opts.Dates; s.opts.Dates == 0 {
+				c.dates.orders = tabular.AnyOrder
 			}
-		case i != src.roles[bidRole] && i != src.roles[nRole], tabular.IsMissing(text):
-		case n.Kind == tabular.NotNumber:
-			return s.numberError(at)
-		case i == src.roles[bidRole]:
-			bid = n.Float
-		case n.Float < 1 || n.Float > math.MaxInt32 || n.Float != math.Trunc(n.Float):
-			return fmt.Errorf("%v is not a number of bidders; correct it, or add --n none to count each auction's rows", at)
-		default:
-			stated = int(n.Float)
+			s.columns = append(s.columns, c)
+		}
+		src.columns = append(src.columns, c)
+	}
+	src.evidence = make([]markEvidence, len(src.columns))
+	return nil
+}
+
+func (s *survey) column(name string) *column {
+	if at := slices.IndexFunc(s.columns, func(c *column) bool { return c.name == name }); at >= 0 {
+		return s.columns[at]
+	}
+	return nil
+}
+
+// observe counts one row.
+func (s *survey) observe(number int, src *source, e *entry) error {
+	place := cell{src: src, line: e.Line}
+	switch e.kind {
+	case total:
+		if e.Line != s.lastTotal { // a wide row gives several
+			s.totals.add(place)
+		}
+		s.lastTotal = e.Line
+		return nil
+	case refused:
+		place.text = e.reason
+		if s.refusals.add(place); e.auction != "" {
+			s.tally(src, e.auction).rows++
+		}
+		return nil
+	case estimate:
+		return s.countEstimate(src, e)
+	case item:
+		if s.items++; math.IsNaN(e.bid) {
+			s.noAmount.add(place)
+		}
+		return s.repeats.add(e, number, false)
+	}
+	s.rows, src.rows = s.rows+1, src.rows+1
+	for i, c := range src.columns {
+		if c.role != bidRole && c.role != nRole {
+			c.observe(src, e.Row, i)
 		}
 	}
-	s.hashes = append(s.hashes, hash)
+	if isTotalWord(e.bidder) || src.roles[auctionRole] == absent && isTotalRow(e.Cells) {
+		s.namedTotal.add(place)
+	}
 	if !s.opts.Plain {
-		s.countBid(src, row.Cells, bid, stated)
+		s.countBid(src, e)
 	}
-	return nil
+	return s.repeats.add(e, number, e.auction != "" && !tabular.IsMissing(e.bidder))
 }
 
-func (s *survey) numberError(at cell) error {
-	advice := "correct it, or leave it blank if it is missing"
-	switch {
-	case s.opts.Decimal == 0 && needsDecimal(at.text):
-		advice = decimalAdvice
-	case s.opts.Decimal != 0 && tabular.ResemblesNumber(at.text):
-		advice = fmt.Sprintf("write it in plain digits with the decimal mark %q, or change --decimal", s.opts.Decimal)
-	case tabular.ResemblesNumber(at.text):
-		advice = "write it in plain digits, with no currency sign, brackets or spaces"
-	}
-	return fmt.Errorf("%v is not a plain number; %s", at, advice)
-}
-
-var roundedID = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
-
-func checkAuction(at cell) error {
-	switch {
-	case tabular.IsMissing(at.text):
-		return fmt.Errorf("%v is not an auction id; give every row one, or delete the row if it is a total or a note", at)
-	case isTotal(at.text):
-		return totalError(at)
-	case strings.Contains(at.text, "E+") && roundedID.MatchString(at.text):
-		return fmt.Errorf("%v is an id that a spreadsheet has rounded, which would merge auctions; export the column as text", at)
-	}
-	return nil
-}
-
-func isTotal(text string) bool {
-	if text == "" || text[0] <= '9' {
-		return false
-	}
-	text = strings.TrimSuffix(text, ":")
-	return slices.ContainsFunc([]string{"total", "totals", "subtotal", "grand total", "sum"},
-		func(word string) bool { return strings.EqualFold(text, word) })
-}
-
-func totalError(at cell) error {
-	return fmt.Errorf("%v marks a row of totals; delete that row", at)
-}
-
-// pointEvidence tells whether 1.234 is known to be less than two, in a file whose
-// format leaves it open. One number such as 1.5 or 0.125 settles it.
-type pointEvidence struct {
-	settled  bool
-	doubtful sightings
-}
-
-func (p *pointEvidence) observe(at *cell) {
-	if tabular.ParseNumber(at.text, ',').Kind == tabular.NotNumber {
-		p.settled = true
-	} else if strings.Contains(at.text, ".") {
-		p.doubtful.add(at)
-	}
-}
-
-// settleTypes fixes the table's columns once every file has been read.
-func (s *survey) settleTypes() error {
-	// A delimiter at the end of each line makes a column with no title and no values.
-	s.columns = slices.DeleteFunc(s.columns, func(c *column) bool { return c.unnamed && c.filled()+c.marked.count == 0 })
-	for _, c := range s.columns {
-		if err := c.settle(); err != nil {
-			return err
+// settle fixes the table's columns once every file has been read.
+func (s *survey) settle() error {
+	var varying []string
+	s.columns = slices.DeleteFunc(s.columns, func(c *column) bool {
+		if c.varies {
+			varying = append(varying, c.name)
 		}
+		// A delimiter at the end of each line makes a column with no title and no values.
+		return c.varies || c.unnamed && c.filled()+c.marked.count == 0
+	})
+	if s.opts.Sum {
+		s.notef("added %s up into bids", Count(s.items, "row"))
+	}
+	if varying != nil {
+		s.notef("left out the columns that differ among the rows of one bid: %s", strings.Join(varying, ", "))
+	}
+	for _, c := range s.columns {
+		c.settle()
 	}
 	if !s.opts.Plain && s.columns[auctionRole].sqlType == integerType {
 		s.mergeWholeIDs()
 	}
+	if name := s.sources[0].opts.EstimateBidder; s.estimates.count == 0 && name != "" && name != "none" {
+		return fmt.Errorf("--estimate-bidder: no bidder is named %q; check the spelling, or leave the flag out", name)
+	}
+	if s.estimates.count > 0 {
+		s.addEstimateColumn()
+	}
 	return nil
+}
+
+// addEstimateColumn shares the column estimate with files that have one in place of such rows.
+func (s *survey) addEstimateColumn() {
+	own := s.column("estimate")
+	if own != nil && own.sqlType != textType &&
+		!slices.ContainsFunc(s.sources, func(src *source) bool { return src.hasEstimates && slices.Contains(src.columns, own) }) {
+		s.estimate, own.sqlType = own, realType
+		return
+	}
+	if own != nil {
+		for k := 2; own.name == "estimate"; k++ {
+			if free := fmt.Sprint("estimate_", k); s.column(free) == nil {
+				own.name = free
+			}
+		}
+		s.notef("the file's own column estimate is named %s", own.name)
+	}
+	s.estimate = &column{name: "estimate", role: roleCount, sqlType: realType}
+	s.columns = slices.Insert(s.columns, int(roleCount), s.estimate)
+}
+
+// progress reports how far the passes over the files have come.
+type progress struct {
+	report       func(done, total int)
+	done, passes int
+	rows         int
+}
+
+func (p *progress) tick(src *source) {
+	if p.rows++; p.rows%4096 == 0 && p.report != nil {
+		p.report(min(99, int(100*(float64(p.done)+src.file.Progress())/float64(p.passes))), 100)
+	}
 }

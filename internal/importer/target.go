@@ -17,7 +17,8 @@ import (
 // A target is an imported table that is being appended to.
 type target struct {
 	schema.Dataset
-	continued bool // some new rows belong to auctions that it already holds
+	hasEstimate bool
+	continued   bool // some new rows belong to auctions that it already holds
 }
 
 // findTarget returns the table to append to, or nil if one is to be made.
@@ -75,6 +76,16 @@ func (t *target) admit(ctx context.Context, conn *sqlx.Conn, s *survey) error {
 			s.notef("the new rows have no value for the column %s", e.Name)
 		}
 	}
+	_, t.hasEstimate = types["estimate"]
+	s.columns = slices.DeleteFunc(s.columns, func(c *column) bool {
+		// Which columns of line items are the same throughout a bid is partly chance.
+		_, known := types[c.name]
+		extra := !known && s.opts.Sum && c.role == roleCount && c != s.estimate
+		if extra {
+			s.notef("left out the column %s, which the table does not have", c.name)
+		}
+		return extra
+	})
 	for _, c := range s.columns {
 		sqlType, ok := types[c.name]
 		switch {
@@ -82,13 +93,16 @@ func (t *target) admit(ctx context.Context, conn *sqlx.Conn, s *survey) error {
 			return fmt.Errorf("the table %q has no column %s; add it with ALTER TABLE, or import all the files together with --replace", t.Name, c.name)
 		case sqlType == textType:
 			c.sqlType = textType
+			if err := t.admitDates(ctx, conn, s, c); err != nil {
+				return err
+			}
 		case sqlType != untyped && c.sqlType == textType:
 			at := c.words.first
 			if c.words.count == 0 {
 				at = c.digits.first
 			}
 			return fmt.Errorf("%s: %v is text, but %s in %q holds numbers; correct it, or import all the files together with --replace",
-				at.path, at, c.name, t.Name)
+				at.src.file.Name, at, c.name, t.Name)
 		}
 	}
 	if len(s.auctions) == 0 {
@@ -97,33 +111,128 @@ func (t *target) admit(ctx context.Context, conn *sqlx.Conn, s *survey) error {
 	return t.addCounts(ctx, conn, s)
 }
 
+// admitDates keeps a column to one spelling of dates.
+func (t *target) admitDates(ctx context.Context, conn *sqlx.Conn, s *survey, c *column) error {
+	if !c.onlyDates() || c.dates.respelt.count == 0 {
+		return nil
+	}
+	var asWritten bool
+	err := conn.GetContext(ctx, &asWritten, fmt.Sprintf(`SELECT EXISTS (SELECT 1 FROM main.%s WHERE %s NOT GLOB '[12]???-[01]?-[0-3]?*')`,
+		sqltext.Quote(t.Name), sqltext.Quote(c.name)))
+	switch {
+	case err == nil && asWritten && c.isDate:
+		c.isDate = false
+		s.notef("%s is stored as written, not as dates, like the table's earlier rows", c.name)
+	case err == nil && !asWritten && !c.isDate:
+		return fmt.Errorf("%s in %q holds dates, but %s", c.name, t.Name, c.dates.problem())
+	}
+	return err
+}
+
+// addCounts adds the rows that count in n already.
 func (t *target) addCounts(ctx context.Context, conn *sqlx.Conn, s *survey) error {
-	rows, err := conn.QueryContext(ctx,
-		`SELECT auction, count(*) FROM main.`+sqltext.Quote(t.Name)+` WHERE auction IS NOT NULL GROUP BY auction`)
+	query, args := `SELECT CAST(auction AS TEXT) FROM main.`+sqltext.Quote(t.Name)+` WHERE auction IS NOT NULL`, []any(nil)
+	if refused, err := hasRefused(ctx, conn); err != nil {
+		return err
+	} else if refused {
+		query, args = query+` UNION ALL SELECT auction FROM main.auctiondb_refused WHERE auction IS NOT NULL AND dataset = ?`, []any{t.Name}
+	}
+	rows, err := conn.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = rows.Close() }()
 	for rows.Next() {
 		var id string
-		var count int32
-		if err := rows.Scan(&id, &count); err != nil {
+		if err := rows.Scan(&id); err != nil {
 			return err
 		}
 		if same := s.auctions[id]; same != nil {
-			same.rows += count
+			same.rows++
 			same.scattered, t.continued = true, true
 		}
 	}
 	return rows.Err()
 }
 
-// recount sets n in the auctions that gained rows after lastRow. It leaves the
-// others alone, since the user may have edited them.
-func (t *target) recount(ctx context.Context, conn *sqlx.Conn, lastRow int64) error {
-	_, err := conn.ExecContext(ctx, fmt.Sprintf(`
-		UPDATE main.%[1]s AS b SET n = counted.n
-		FROM (SELECT auction, count(*) AS n FROM main.%[1]s GROUP BY auction HAVING max(_rowid_) > ?) AS counted
-		WHERE b.auction = counted.auction AND b.n IS NOT counted.n`, sqltext.Quote(t.Name)), lastRow)
-	return err
+// reconcile brings the earlier rows of continued auctions up to date, and compares
+// them with those after lastRow. It leaves other auctions alone, since the user may have edited them.
+func (t *target) reconcile(ctx context.Context, conn *sqlx.Conn, s *survey, lastRow int64) error {
+	table := "main." + sqltext.Quote(t.Name)
+	var same, twice int
+	err := conn.QueryRowContext(ctx, fmt.Sprintf(`
+		SELECT coalesce(sum(same), 0), coalesce(sum(earlier AND NOT same AND bidder IS NOT NULL), 0)
+		FROM (SELECT _rowid_ AS place, bidder, min(_rowid_) OVER (PARTITION BY auction, bidder) <= ?1 AS earlier,
+		             min(_rowid_) OVER (PARTITION BY auction, bidder, bid) <= ?1 AS same
+		      FROM %[1]s WHERE auction IN (SELECT auction FROM %[1]s WHERE _rowid_ > ?1))
+		WHERE place > ?1`, table), lastRow).Scan(&same, &twice)
+	switch {
+	case err != nil:
+		return err
+	case same == s.rows && (same >= 10 || s.columns[bidderRole].filled() > 0):
+		return fmt.Errorf("every bid is already in %q, with the same auction, bidder and amount, so nothing was added; --replace starts the table afresh", t.Name)
+	}
+	if same > 0 {
+		s.notef("kept %s that the table already has, with the same auction, bidder and amount", Count(same, "duplicate bid"))
+	}
+	if twice > 0 {
+		s.notef("kept %s from a bidder who has already bid in that auction, in an earlier import", Count(twice, "bid"))
+	}
+	return t.update(ctx, conn, s, table)
+}
+
+// update sets n and the estimate in the continued auctions.
+func (t *target) update(ctx context.Context, conn *sqlx.Conn, s *survey, table string) error {
+	const changes = "temp.auctiondb_continued"
+	if _, err := conn.ExecContext(ctx, `CREATE TABLE `+changes+` (auction TEXT PRIMARY KEY, n INTEGER, estimate REAL)`); err != nil {
+		return err
+	}
+	in := &inserter{conn: conn, table: changes, columns: []string{"auction", "n", "estimate"}}
+	defer in.close()
+	for id, tally := range s.auctions {
+		if tally.scattered { // SQLite stores NaN as NULL
+			if err := in.insert(bound(nil, id, int64(tally.rows), tally.estimate)); err != nil {
+				return err
+			}
+		}
+	}
+	in.close()
+	var steps []string
+	if s.countsN() {
+		steps = append(steps, `UPDATE %[1]s AS b SET n = c.n FROM %[2]s AS c WHERE c.auction = CAST(b.auction AS TEXT) AND b.n IS NOT c.n`)
+	}
+	if s.estimate != nil || t.hasEstimate && s.column("estimate") == nil {
+		steps = append(steps, `UPDATE %[1]s AS b SET estimate = known.estimate
+			FROM (SELECT o.auction, coalesce(max(o.estimate), c.estimate) AS estimate
+			      FROM %[1]s AS o JOIN %[2]s AS c ON c.auction = CAST(o.auction AS TEXT) GROUP BY o.auction) AS known
+			WHERE known.auction = b.auction AND b.estimate IS NULL`)
+	}
+	for _, step := range append(steps, `DROP TABLE %[2]s`) {
+		if _, err := conn.ExecContext(ctx, fmt.Sprintf(step, table, changes)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// unseen leaves out the sources that the table has already loaded, and says so.
+func (t *target) unseen(ctx context.Context, conn *sqlx.Conn, sources []*source, opts Options) (fresh []*source, notes []string, err error) {
+	for _, src := range sources {
+		var loads []struct{ Source, At string }
+		err := conn.SelectContext(ctx, &loads, `SELECT source, imported_at AS at FROM main.auctiondb_sources WHERE dataset = ? AND sha256 = ?`, t.Name, src.file.SHA256)
+		if err == nil && len(loads) > 0 {
+			err = src.open(opts)
+		}
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", src.file.Name, err)
+		}
+		i := slices.IndexFunc(loads, func(l struct{ Source, At string }) bool { return strings.HasSuffix(l.Source, src.sheetSuffix()) })
+		if i < 0 {
+			fresh = append(fresh, src)
+			continue
+		}
+		notes = append(notes, fmt.Sprintf("%s: skipped, since it was already loaded as %s at %s; to load it again, delete its row in auctiondb_sources",
+			src.file.Name, loads[i].Source, loads[i].At))
+	}
+	return fresh, notes, nil
 }

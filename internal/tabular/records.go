@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -16,6 +17,9 @@ type records struct {
 	delimiter string
 	cells     []string
 }
+
+// digitsFormula is how some exports keep a spreadsheet from dropping leading zeros.
+var digitsFormula = regexp.MustCompile(`^="(\d+)"$`)
 
 // next returns the next record that has a cell which is not blank.
 func (r *records) next() (Row, error) {
@@ -40,6 +44,16 @@ func allBlank(cells []string) bool {
 
 func (r *records) split(rest string) error {
 	r.cells = r.cells[:0]
+	if len(r.delimiter) == 1 && len(rest) < 16*maxColumns && strings.IndexByte(rest, '"') < 0 { // the usual line
+		start, delimiter := 0, r.delimiter[0]
+		for i := range len(rest) {
+			if rest[i] == delimiter {
+				r.cells, start = append(r.cells, trim(rest[start:i])), i+1
+			}
+		}
+		r.cells = append(r.cells, trim(rest[start:]))
+		return nil
+	}
 	for {
 		cell, after, more := strings.Cut(rest, r.delimiter)
 		cell = strings.TrimSpace(cell)
@@ -55,12 +69,25 @@ func (r *records) split(rest string) error {
 					opened, len(r.cells)+1, Shorten(stray))
 			}
 		}
-		r.cells = append(r.cells, cell)
+		if len(cell) > 3 && cell[0] == '=' {
+			cell = digitsFormula.ReplaceAllString(cell, "$1")
+		}
+		if r.cells = append(r.cells, cell); len(r.cells) > 16*maxColumns {
+			return errTooWide
+		}
 		if !more {
 			return nil
 		}
 		rest = after
 	}
+}
+
+// trim spares most cells the call.
+func trim(cell string) string {
+	if cell == "" || cell[0]-'!' < 94 && cell[len(cell)-1]-'!' < 94 {
+		return cell
+	}
+	return strings.TrimSpace(cell)
 }
 
 // quoted reads from just after an opening quote to its closing one, over as
@@ -90,12 +117,4 @@ func (r *records) quoted(text string) (cell, rest string, err error) {
 			}
 		}
 	}
-}
-
-// Shorten cuts a cell's text to a length that fits in a message.
-func Shorten(text string) string {
-	if runes := []rune(text); len(runes) > 60 {
-		return string(runes[:57]) + "..."
-	}
-	return text
 }

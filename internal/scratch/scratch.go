@@ -1,0 +1,32 @@
+// Package scratch makes temporary files that leave nothing behind.
+package scratch
+
+import (
+	"fmt"
+	"os"
+)
+
+// A Temp is an open file that is gone once it is closed.
+type Temp struct {
+	*os.File
+	unlinked bool
+}
+
+// File makes a Temp. Where the system allows, it has no name from the start, so
+// that it goes even if the process is killed.
+func File() (*Temp, error) {
+	file, err := os.CreateTemp("", "auctiondb-")
+	if err != nil {
+		return nil, fmt.Errorf("cannot make a temporary file; set TMPDIR to a folder with room: %w", err)
+	}
+	return &Temp{file, os.Remove(file.Name()) == nil}, nil
+}
+
+// Close closes and removes the file.
+func (t *Temp) Close() error {
+	err := t.File.Close()
+	if !t.unlinked {
+		_ = os.Remove(t.Name())
+	}
+	return err
+}

@@ -23,16 +23,60 @@ type Statement struct {
 // parameter, a word, and any other character but a space. An unclosed quote runs
 // to the end, where SQLite reports it.
 var token = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?(?:\*/|$)` +
-	`|'[^']*'?|"[^"]*"?|` + "`[^`]*`?" + `|\[[^\]]*\]?` +
+	`|'[^']*(?:''[^']*)*'?|"[^"]*(?:""[^"]*)*"?|` + "`[^`]*(?:``[^`]*)*`?" + `|\[[^\]]*\]?` +
 	`|\?\d*|[:@]?[\w$[:^ascii:]]+|\S`)
+
+// A Token is a comment, a quoted string or name, a parameter, a word or a sign.
+type Token struct {
+	Text       string
+	Start, End int // in bytes
+}
+
+// Tokens returns all of script but its white space.
+func Tokens(script string) []Token {
+	spans := token.FindAllStringIndex(script, -1)
+	all := make([]Token, len(spans))
+	for i, at := range spans {
+		all[i] = Token{script[at[0]:at[1]], at[0], at[1]}
+	}
+	return all
+}
+
+// IsComment reports whether t is a comment of either kind.
+func (t Token) IsComment() bool {
+	return strings.HasPrefix(t.Text, "--") || strings.HasPrefix(t.Text, "/*")
+}
+
+// IsOpen reports whether t is a quotation or a /* comment that lacks its end.
+func (t Token) IsOpen() bool {
+	if rest, ok := strings.CutPrefix(t.Text, "/*"); ok {
+		return !strings.HasSuffix(rest, "*/")
+	}
+	if strings.IndexAny(t.Text, "'\"`") == 0 {
+		return strings.Count(t.Text, t.Text[:1])%2 == 1
+	}
+	return strings.HasPrefix(t.Text, "[") && !strings.HasSuffix(t.Text, "]")
+}
 
 var trigger = regexp.MustCompile(`(?i)^(EXPLAIN (QUERY PLAN )?)?CREATE (TEMP |TEMPORARY )?TRIGGER\b`)
 
 // Split cuts a script at the semicolons that end its statements, and leaves out
 // those that are empty or only comments.
 func Split(script string) []Statement {
+	all, _ := split(script)
+	return all
+}
+
+// Complete reports whether script leaves nothing unfinished: every statement has
+// its semicolon and every comment its end. An empty script is complete.
+func Complete(script string) bool {
+	_, complete := split(script)
+	return complete
+}
+
+func split(script string) (all []Statement, complete bool) {
 	var (
-		all     []Statement
+		last    Token
 		current Statement
 		tokens  []string
 		start   int
@@ -45,18 +89,18 @@ func Split(script string) []Statement {
 		}
 		tokens = tokens[:0]
 	}
-	for _, at := range token.FindAllStringIndex(script, -1) {
-		text := script[at[0]:at[1]]
-		if strings.HasPrefix(text, "--") || strings.HasPrefix(text, "/*") {
+	for _, t := range Tokens(script) {
+		text := t.Text
+		if last = t; t.IsComment() {
 			continue
 		}
 		if text == ";" && !insideTrigger(tokens) {
-			finish(at[0])
+			finish(t.Start)
 			continue
 		}
 		if len(tokens) == 0 {
-			line += strings.Count(script[start:at[0]], "\n")
-			start, current = at[0], Statement{Line: line}
+			line += strings.Count(script[start:t.Start], "\n")
+			start, current = t.Start, Statement{Line: line}
 		}
 		tokens = append(tokens, text)
 		isParam := text[0] == '?' || len(text) > 1 && strings.IndexByte(":@$", text[0]) >= 0
@@ -64,8 +108,9 @@ func Split(script string) []Statement {
 			current.Params = append(current.Params, text)
 		}
 	}
+	complete = len(tokens) == 0 && !last.IsOpen()
 	finish(len(script))
-	return all
+	return all, complete
 }
 
 // insideTrigger reports whether tokens begin a trigger whose body is still open.

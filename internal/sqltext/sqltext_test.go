@@ -20,3 +20,23 @@ func TestSplitCutsOnlyAtSemicolonsThatEndStatements(t *testing.T) {
 		}
 	}
 }
+
+func TestCompleteWaitsForTheSemicolonThatEndsAStatement(t *testing.T) {
+	const trigger = "CREATE TRIGGER t AFTER INSERT ON x BEGIN\nSELECT CASE 1 WHEN 1 THEN 2 END;"
+	for want, scripts := range map[bool][]string{
+		true: {
+			"", "-- it's", "/* ; */", "SELECT 1;", "SELECT 1; -- it's done", "SELECT 1;\n/* a\nb */ ", "SELECT 'it''s';",
+			"SELECT '--';", "SELECT '/*';", "BEGIN;", "DROP TRIGGER t;", trigger + " END;", trigger + " -- c\nend\n;",
+		},
+		false: {
+			"SELECT 1", "SELECT 1 -- ;", "SELECT 1 /* ; */", "SELECT 1; /* ;", "SELECT 1; /*/", "SELECT 1; SELECT 2",
+			"SELECT ';", "SELECT 'a'';", `SELECT "a;`, "SELECT [a;", "SELECT `a;", trigger, trigger + " END", "EXPLAIN " + trigger,
+		},
+	} {
+		for _, script := range scripts {
+			if Complete(script) != want {
+				t.Errorf("Complete(%q) is not %v", script, want)
+			}
+		}
+	}
+}

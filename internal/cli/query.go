@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"io"
 	"os"
 	"strings"
@@ -30,7 +31,7 @@ DB may be :memory:. If SQL is -, it is read from standard input.`,
 		RunE: action(func(ctx context.Context, args []string) error { return a.query(ctx, args[0], args[1], flags) }),
 	}
 	f := cmd.Flags()
-	f.StringVar(&flags.format, "format", "", "table, csv, json or markdown (default: by the ending of -o, or table)")
+	f.StringVar(&flags.format, "format", "", "table, csv, json, markdown or xlsx (default: by the ending of -o, or table)")
 	f.StringVarP(&flags.file, "output", "o", "", "write to this `FILE`, replacing it only if the SQL succeeds")
 	f.StringArrayVar(&flags.params, "param", nil, "give :NAME a value, as `NAME=VALUE`; may be repeated")
 	return cmd
@@ -58,7 +59,15 @@ func (a *app) query(ctx context.Context, path, script string, flags queryFlags) 
 	}
 	return a.withDatabase(ctx, path, func(db *database) error {
 		run := func(out io.Writer) error {
-			return db.runScript(ctx, script, params, &output.Printer{Format: format, Out: out, Notes: a.stderr})
+			if format == output.XLSX && output.IsTerminal(out) {
+				return usagef("a workbook cannot be shown in a terminal; write it to a file with -o FILE.xlsx")
+			}
+			p := &output.Printer{Format: format, Out: output.Guard(ctx, out), Notes: a.stderr}
+			err := db.runScript(ctx, script, params, p)
+			if err == nil {
+				err = p.Flush()
+			}
+			return errors.Join(err, p.Close())
 		}
 		if flags.file == "" {
 			return run(a.stdout)

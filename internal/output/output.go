@@ -1,5 +1,5 @@
 // Package output writes the results of queries: for people as a table or
-// Markdown, and for programs as CSV or JSON.
+// Markdown, for programs as CSV or JSON, and for Excel as a workbook.
 package output
 
 import (
@@ -22,17 +22,18 @@ const (
 	CSV      Format = "csv"
 	JSON     Format = "json"
 	Markdown Format = "markdown"
+	XLSX     Format = "xlsx"
 )
 
 // ChooseFormat returns the named format or, without a name, the one that the
 // ending of path implies. Either may be empty.
 func ChooseFormat(name, path string) (Format, error) {
 	switch f := Format(name); f {
-	case Table, CSV, JSON, Markdown:
+	case Table, CSV, JSON, Markdown, XLSX:
 		return f, nil
 	case "":
 	default:
-		return "", fmt.Errorf("--format is table, csv, json or markdown, not %q", name)
+		return "", fmt.Errorf("--format is table, csv, json, markdown or xlsx, not %q", name)
 	}
 	switch ending := strings.ToLower(filepath.Ext(path)); ending {
 	case ".csv":
@@ -41,10 +42,12 @@ func ChooseFormat(name, path string) (Format, error) {
 		return JSON, nil
 	case ".md", ".markdown":
 		return Markdown, nil
+	case ".xlsx":
+		return XLSX, nil
 	case "", ".txt":
 		return Table, nil
 	default:
-		return "", fmt.Errorf("no format goes with the ending %s; use .csv, .json, .md or .txt, or add --format", ending)
+		return "", fmt.Errorf("no format goes with the ending %s; use .csv, .json, .md, .xlsx or .txt, or add --format", ending)
 	}
 }
 
@@ -71,17 +74,22 @@ func (r Rows) Each(f func(row []any) error) error {
 	}
 }
 
-// A Printer writes results one after another.
+// A Printer writes results one after another. In the format XLSX it also needs
+// Flush and Close.
 type Printer struct {
 	Format Format
 	Out    io.Writer
 	Notes  io.Writer // takes the warnings of models, in the formats that shorten them
 
 	started bool
+	book    *workbook
 }
 
 // Print writes one result. CSV and JSON are streamed.
 func (p *Printer) Print(rows Rows) error {
+	if p.Format == XLSX {
+		return p.workbook().addSheet(rows)
+	}
 	if p.started && p.Format != JSON {
 		if _, err := io.WriteString(p.Out, "\n"); err != nil {
 			return err
@@ -95,6 +103,29 @@ func (p *Printer) Print(rows Rows) error {
 		return writeJSON(p.Out, rows)
 	}
 	return p.writeTable(rows)
+}
+
+// Flush writes the workbook, once, after the last result. Other formats hold nothing back.
+func (p *Printer) Flush() error {
+	if p.Format != XLSX {
+		return nil
+	}
+	return p.workbook().file.Write(p.Out)
+}
+
+// Close removes the temporary files of a large workbook.
+func (p *Printer) Close() error {
+	if p.book == nil {
+		return nil
+	}
+	return p.book.file.Close()
+}
+
+func (p *Printer) workbook() *workbook {
+	if p.book == nil {
+		p.book = newWorkbook()
+	}
+	return p.book
 }
 
 // exact writes a cell so that a number reads back as the same value and type.

@@ -85,17 +85,3 @@ func rounded(v float64) string {
 	}
 	return strings.TrimSuffix(strconv.FormatFloat(v, 'f', 2, 64), ".00")
 }
-
-// Printable spells out control characters other than line breaks, so that text
-// from a file cannot command the terminal.
-func Printable(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if unicode.IsControl(r) && r != '\n' {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return b.String()
-}

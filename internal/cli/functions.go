@@ -22,20 +22,24 @@ func (a *app) functionsCommand() *cobra.Command {
 		Short: "List the SQL functions, or describe one",
 		Args:  between(0, 1),
 		RunE: action(func(ctx context.Context, args []string) error {
-			var all []function
-			err := a.withDatabase(ctx, memory, func(db *database) error {
-				return db.SelectContext(ctx, &all,
-					`SELECT name, kind, signature, description, example FROM auctiondb_functions`)
+			return a.withDatabase(ctx, memory, func(db *database) error {
+				return db.explainFunctions(ctx, a.stdout, append(args, "")[0])
 			})
-			switch {
-			case err != nil:
-				return err
-			case len(args) == 0:
-				return listFunctions(a.stdout, all)
-			}
-			return describeFunction(a.stdout, all, args[0])
 		}),
 	}
+}
+
+// explainFunctions describes the named function, or lists all if name is empty.
+func (db *database) explainFunctions(ctx context.Context, w io.Writer, name string) error {
+	var all []function
+	err := db.SelectContext(ctx, &all, `SELECT name, kind, signature, description, example FROM auctiondb_functions()`)
+	switch {
+	case err != nil:
+		return err
+	case name == "":
+		return listFunctions(w, all)
+	}
+	return describeFunction(w, all, name)
 }
 
 func listFunctions(w io.Writer, all []function) error {
@@ -59,7 +63,7 @@ func describeFunction(w io.Writer, all []function, name string) error {
 		nearest := slices.MinFunc(all, func(f, g function) int {
 			return levenshtein.ComputeDistance(f.Name, name) - levenshtein.ComputeDistance(g.Name, name)
 		})
-		return fmt.Errorf("there is no function %q; the nearest is %s, and 'auctiondb functions' lists them all", name, nearest.Name)
+		return fmt.Errorf("there is no function %q among auctiondb's own; the nearest is %s, and 'auctiondb functions' lists them all", name, nearest.Name)
 	}
 	f := all[i]
 	_, err := fmt.Fprintf(w, "%s  [%s]\n\n%s\n\nExample:\n  %s\n",

@@ -27,25 +27,39 @@ func (db *database) runScript(ctx context.Context, script string, params map[str
 	if err != nil {
 		return err
 	}
+	for i, s := range statements {
+		err := db.runOne(ctx, s.SQL, args[i], p)
+		if err != nil && len(statements) > 1 {
+			return fmt.Errorf("statement %d, line %d: %w", i+1, s.Line, err)
+		} else if err != nil {
+			return err
+		}
+	}
+	if db.inTransaction() {
+		return errors.New("the SQL left a transaction open, so its changes are not kept; end it with COMMIT")
+	}
+	return nil
+}
+
+// runOne runs one statement, and prints its result if it has one.
+func (db *database) runOne(ctx context.Context, query string, args []driver.NamedValue, p *output.Printer) error {
+	defer db.progress.clear()
 	return db.Raw(func(driverConn any) error {
 		conn, ok := driverConn.(rawConn)
 		if !ok {
 			return fmt.Errorf("unexpected kind of connection %T", driverConn)
 		}
-		for i, s := range statements {
-			err := runStatement(ctx, conn, s.SQL, args[i], p)
-			db.progress.clear()
-			if err != nil && len(statements) > 1 {
-				return fmt.Errorf("statement %d, line %d: %w", i+1, s.Line, err)
-			} else if err != nil {
-				return err
-			}
-		}
-		if !conn.AutoCommit() {
-			return errors.New("the SQL left a transaction open, so its changes are not kept; end it with COMMIT")
-		}
+		return runStatement(ctx, conn, query, args, p)
+	})
+}
+
+func (db *database) inTransaction() (open bool) {
+	_ = db.Raw(func(driverConn any) error { // a closed connection has no transaction
+		conn, ok := driverConn.(rawConn)
+		open = ok && !conn.AutoCommit()
 		return nil
 	})
+	return open
 }
 
 func runStatement(ctx context.Context, conn rawConn, query string, args []driver.NamedValue, p *output.Printer) (err error) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/auctiondb/auctiondb/internal/demo"
 	"github.com/auctiondb/auctiondb/internal/output"
+	"github.com/auctiondb/auctiondb/internal/report"
 )
 
 // demoMark is the application id of a database that the demo made: "aDBd".
@@ -18,7 +19,7 @@ const demoMark = 0x61444264
 func (a *app) demoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "demo [DIR]",
-		Short: "Build a sample database in DIR (auctiondb-demo) and show the main queries",
+		Short: "Build a sample database in DIR (auctiondb-demo), show the main queries and write a report",
 		Args:  between(0, 1),
 		RunE: action(func(ctx context.Context, args []string) error {
 			dir := append(args, "auctiondb-demo")[0]
@@ -58,7 +59,15 @@ func (a *app) runDemo(ctx context.Context, db *database, path string) error {
 			return err
 		}
 	}
-	a.notef("The database is %s. Next:\n  auctiondb query %[1]s \"SELECT * FROM model_outcomes('timber', 'points', 10)\"\n"+
-		"  auctiondb import my.db my-bids.csv\n  auctiondb functions", path)
+	if _, err := db.ExecContext(ctx, demo.View); err != nil {
+		return err
+	}
+	opts := report.Options{Title: "Simulated timber sales", Table: "sales", Side: "sale",
+		X: []string{"ln(volume)"}, I: []string{"forest"}, By: "region", Boot: report.DefaultBoot}
+	if err := a.writeReport(ctx, db, opts, filepath.Join(filepath.Dir(path), "report.html")); err != nil {
+		return err
+	}
+	a.notef("\nOpen that page in a browser. The database is %s. Next:\n  auctiondb shell %[1]s\n"+
+		"  auctiondb report my-bids.xlsx --side sale -o report.html", path)
 	return nil
 }

@@ -2,11 +2,11 @@ package cli
 
 import (
 	"io"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
+
+	"github.com/auctiondb/auctiondb/internal/output"
 )
 
 // progress draws a bar for slow work.
@@ -16,7 +16,7 @@ type progress struct {
 }
 
 func newProgress(stderr io.Writer) *progress {
-	if file, ok := stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if output.IsTerminal(stderr) {
 		return &progress{terminal: stderr}
 	}
 	return &progress{}

@@ -9,6 +9,10 @@ import _ "embed"
 //go:embed sample.sql
 var Sample string
 
+// View joins the two tables for the report.
+const View = `CREATE VIEW IF NOT EXISTS sales AS
+SELECT auction, bidder, bid, n, region, volume, forest FROM bids JOIN tracts USING (auction)`
+
 // Step is one query of the tour.
 type Step struct{ Title, SQL string }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"image/color"
 	"io"
 	"path/filepath"
 	"regexp"
@@ -44,7 +45,7 @@ func (c Chart) Write(w io.Writer, format Format) error {
 		_, err := w.Write(c.svg(width, height, size))
 		return err
 	}
-	canvas := &lettered{format: format}
+	canvas := &faithful{format: format}
 	if format == PDF {
 		canvas.CanvasWriterTo = vgpdf.New(width, height)
 	} else {
@@ -57,29 +58,37 @@ func (c Chart) Write(w io.Writer, format Format) error {
 	return err
 }
 
-// lettered refuses text that its format would garble.
-type lettered struct {
+// faithful keeps a PNG or PDF canvas from garbling text and colours.
+type faithful struct {
 	vg.CanvasWriterTo
 	format Format
 	err    error
 }
 
-func (l *lettered) FillString(face font.Face, at vg.Point, text string) {
+// SetColor undoes the multiplication by opacity, which vgpdf would apply twice.
+func (f *faithful) SetColor(c color.Color) {
+	if plain, ok := c.(color.NRGBA); ok && f.format == PDF {
+		c = color.RGBA(plain)
+	}
+	f.CanvasWriterTo.SetColor(c)
+}
+
+func (f *faithful) FillString(face font.Face, at vg.Point, text string) {
 	drawable := !strings.ContainsFunc(text, func(r rune) bool {
 		glyph, err := face.Face.GlyphIndex(nil, r)
 		return err != nil || glyph == 0
 	})
 	encoded := text
-	if drawable && l.format == PDF { // vgpdf embeds fonts in this code page
+	if drawable && f.format == PDF { // vgpdf embeds fonts in this code page
 		var err error
 		encoded, err = charmap.Windows1252.NewEncoder().String(text)
 		drawable = err == nil
 	}
 	if !drawable {
-		l.err = fmt.Errorf("the font for %s files lacks a letter of %q; write an .svg file instead", l.format, text)
+		f.err = fmt.Errorf("the font for %s files lacks a letter of %q; write an .svg file instead", f.format, text)
 		return
 	}
-	l.CanvasWriterTo.FillString(face, at, encoded)
+	f.CanvasWriterTo.FillString(face, at, encoded)
 }
 
 // Inline returns c as an SVG element for a web page, with letters that can be read on a phone.

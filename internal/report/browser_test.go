@@ -20,6 +20,7 @@ import (
 const flaws = `(() => {
   const found = [], root = document.documentElement, pictures = [...document.querySelectorAll('figure svg')];
   if (root.scrollWidth > root.clientWidth) found.push('the page scrolls sideways');
+  if ([...document.querySelectorAll('.scroll')].some(e => e.scrollWidth > e.clientWidth)) found.push('a table scrolls sideways');
   if (document.scripts.length) found.push('a script');
   if (pictures.length !== 5) found.push(pictures.length + ' figures');
   if (document.querySelector('h1').textContent !== '</title><script>') found.push('another title');

@@ -113,21 +113,29 @@ type part struct{ name, arguments string }
 
 // parts returns the model's types of bidder, its two bounds, or its values and bids.
 func (v view) parts() []part {
-	var parts []part
 	switch values := capital(v.terms().Values); {
-	case slices.Contains(v.Distributions(), "lower"):
-		return []part{{"Lower bound on the CDF", pair("of", "'lower'")}, {"Upper bound on the CDF", pair("of", "'upper'")}}
-	case len(v.Types()) > 0 && len(v.Types()) <= chart.MaxSeries:
-		for _, t := range v.Types() {
-			parts = append(parts, part{"Type " + t, pair("type", sqltext.Literal(t))})
-		}
-		return parts
+	case v.bounded():
+		return []part{{"Lower bound", pair("of", "'lower'")}, {"Upper bound", pair("of", "'upper'")}}
+	case v.types() != nil:
+		return v.types()
 	case v.Kind() == "defined" && v.n == 0:
 		return []part{{values, ""}}
 	default:
 		return []part{{values, ""}, {"Bids", pair("of", "'bid'")}}
 	}
 }
+
+// types is nil if the model has none, or too many to tell apart.
+func (v view) types() (parts []part) {
+	if len(v.Types()) <= chart.MaxSeries {
+		for _, t := range v.Types() {
+			parts = append(parts, part{"Type " + t, pair("type", sqltext.Literal(t))})
+		}
+	}
+	return parts
+}
+
+func (f *fit) bounded() bool { return slices.Contains(f.Distributions(), "lower") }
 
 // distribution draws the density if what is "pdf", and the CDF if it is "cdf".
 func (v view) distribution(ctx context.Context, what string) (Figure, error) {
@@ -172,22 +180,16 @@ func (v view) bids(ctx context.Context) (Figure, error) {
 	if err != nil {
 		return Figure{}, err
 	}
-	parts := v.parts()
-	if !strings.Contains(parts[0].arguments, "'type'") && !strings.Contains(parts[0].arguments, "'lower'") {
-		parts = []part{{}}
-	} else {
-		counts = counts[:1]
+	parts := []part{{}}
+	if types := v.types(); types != nil {
+		parts, counts = types, counts[:1]
 	}
 	var curves []curve
 	for _, n := range counts {
 		for _, p := range parts {
-			name, arguments := strings.TrimPrefix(fmt.Sprintf("%s, %d bidders", strings.TrimSuffix(p.name, " on the CDF"), n), ", "), view{fit: v.fit, n: n}.arguments()
-			ofBids := arguments
-			if strings.Contains(p.arguments, "'type'") {
-				ofBids += p.arguments
-			}
-			curves = append(curves, curve{name, fmt.Sprintf("SELECT v.x AS %s, b.x AS bid\nFROM model_curve(%s%s) v\nJOIN model_curve(%s, 'of', 'bid') b USING (rank) ORDER BY rank",
-				v.terms().Value, arguments, p.arguments, ofBids)})
+			name, arguments := strings.TrimPrefix(fmt.Sprintf("%s, %d bidders", p.name, n), ", "), view{fit: v.fit, n: n}.arguments()+p.arguments
+			curves = append(curves, curve{name, fmt.Sprintf("SELECT v.x AS %s, b.x AS bid\nFROM model_curve(%s) v\nJOIN model_curve(%[2]s, 'of', 'bid') b USING (rank) ORDER BY rank",
+				v.terms().Value, arguments)})
 		}
 	}
 	figure, err := v.figure(ctx, chart.Axis{Label: capital(v.terms().Value)}, chart.Axis{Label: "Bid"}, curves)

@@ -62,7 +62,7 @@ func (a *analysis) fitGroups(ctx context.Context, section *Section) (groups []gr
 	reserve := ""
 	if !a.main.procurement() { // one cost of not awarding does not suit contracts of different sizes
 		reserve = fmt.Sprintf("\n  model_reserve(model%[1]s) AS reserve, model_stat(model, 'revenue_gain'%[1]s) AS gain,", a.sellerValue())
-		section.Table.Head = []string{"Best reserve", "Its gain"}
+		section.Table.Head = []string{"Best reserve (gain)"}
 	}
 	query := `SELECT coalesce(label, '(missing)') AS name, model_stat(model, 'bids') AS bids, s.value, s.lower, s.upper,
   model_stat(model, 'median_value') AS median,` + reserve + `
@@ -102,14 +102,16 @@ func (a *analysis) showGroups(section *Section, groups []group) {
 	unfitted := 0
 	for _, g := range groups {
 		row := []string{g.Name, whole(g.Bids), g.withInterval(percent), money(g.Median)}
-		if reserves {
-			row = append(row, money(g.Reserve), percent(g.Gain))
+		if reserves && g.Reserve.known() {
+			row = append(row, money(g.Reserve)+" ("+percent(g.Gain)+")")
+		} else if reserves {
+			row = append(row, money(unknown))
 		}
 		section.Table.Rows = append(section.Table.Rows, row)
 		if g.Value.known() {
 			fitted = append(fitted, g)
 		} else if unfitted++; unfitted == 1 && g.Note != "" {
-			section.Text += say(" A dash means no estimate; for %s, %s.", g.Name, g.Note)
+			section.Text += say(" A dash means no estimate; for “%s”, %s.", g.Name, g.Note)
 		}
 	}
 	if len(fitted) > mostDrawn {
@@ -124,6 +126,6 @@ func (a *analysis) showGroups(section *Section, groups []group) {
 		section.Chart.Y.Names = append(section.Chart.Y.Names, g.Name)
 	}
 	if section.Chart.Series = []chart.Series{dots}; section.hasBand() {
-		section.Caption += " Whiskers and brackets are 95% intervals."
+		section.Caption += " Whiskers, and the brackets after margins, are 95% intervals."
 	}
 }

@@ -42,6 +42,9 @@ func Plot(ctx context.Context, conn *sqlx.Conn, opts PlotOptions) (figure Figure
 	if !f.ok() {
 		return figure, nil, fmt.Errorf("the model %q has nothing to draw: %s", opts.Model, f.Message())
 	}
+	if f.bounded() && opts.Kind != "cdf" {
+		return figure, nil, fmt.Errorf("the model %q only bounds the CDF; use --kind cdf", opts.Model)
+	}
 	switch v := (view{f, opts.N, opts.SellerValue}); opts.Kind {
 	case "density":
 		figure, err = v.distribution(ctx, "pdf")

@@ -86,6 +86,9 @@ func (a *analysis) describeData(ctx context.Context) error {
 			q.Rows = append(q.Rows, []string{row.what, whole(row.count), row.effect})
 		}
 	}
+	if len(q.Rows) == 2 && a.summary.get("bids").Value == c.Rows {
+		q.Rows[1][2] = "All: none is missing, repeated or far from the rest."
+	}
 	for _, w := range a.main.Warnings() {
 		a.page.Warnings = append(a.page.Warnings, sentence(w))
 	}

@@ -90,7 +90,7 @@ func (e estimate) interval(write func(number) string) string {
 
 func (e estimate) withInterval(write func(number) string) string {
 	if within := e.interval(write); within != "" {
-		return write(e.Value) + " (" + within + ")"
+		return write(e.Value) + " (" + strings.Replace(within, " ", "\u00a0", 1) + ")"
 	}
 	return write(e.Value)
 }

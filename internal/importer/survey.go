@@ -130,7 +130,7 @@ func (s *survey) addSource(src *source) (err error) {
 		if src.opts.Auction != s.opts.Auction && (len(s.sources) > 1 || s.opts.Append) {
 			return errors.New("no column looks like the auction id, and row numbers would merge the auctions of different files; name it with --auction")
 		}
-		s.notef("%s: %s", src.file.Name, src.cast.text)
+		s.notef("%s: %s", src.file.Name, src.text)
 		if reserved = roleNames[:]; src.parts != nil {
 			src.titles, others = append(src.titles, strings.ReplaceAll(quoteTitles(src.titles, src.parts, ","), `"`, "")), append(others, "")
 		}

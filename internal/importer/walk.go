@@ -182,7 +182,7 @@ func (w *walker) readBid(e *entry) (fault string, err error) {
 		return fmt.Sprintf("%v has another decimal mark than %v; correct one", at, w.evidence[at.column].proof.first), nil
 	case n.Kind == tabular.NotNumber && strings.HasPrefix(at.text, "="):
 		return fmt.Sprintf("%v is a formula with no stored result; open the file in a spreadsheet program and save it again", at), nil
-	case n.Kind == tabular.NotNumber && w.marks.stated && tabular.ResemblesNumber(at.text) && !strings.HasSuffix(at.text, "%"):
+	case n.Kind == tabular.NotNumber && w.stated && tabular.ResemblesNumber(at.text) && !strings.HasSuffix(at.text, "%"):
 		return fmt.Sprintf("%v is not a number with the decimal mark %q; correct it, or change --decimal", at, w.decimal), nil
 	case n.Kind == tabular.NotNumber:
 		return fmt.Sprintf("%v is not a plain number; correct it, or leave it blank if it is missing", at), nil

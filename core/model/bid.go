@@ -14,6 +14,9 @@ var (
 	errNoReserve = errors.New("the reserve differed between the fitted auctions; add 'reserve', <this auction's reserve>")
 )
 
+// shockSlack is the share by which rounding may take a bid outside its range under a shock.
+const shockSlack = 1e-12
+
 // place checks a query for one bidder, who needs a count and all covariates.
 func (m *Model) place(q *Query) (frame, error) {
 	switch {
@@ -56,7 +59,7 @@ func (m *Model) Value(bid float64, q *Query) (float64, error) {
 	}
 	bids, values, outside := p.strategy.Bids, p.strategy.Values, x < p.lowest
 	if p.shock != nil {
-		slack := 1e-12 * math.Abs(x)
+		slack := shockSlack * math.Abs(x)
 		bids, values = p.posterior()
 		outside = x < p.shock.lowest-slack || x > p.shock.highest+slack
 	}

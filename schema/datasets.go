@@ -19,12 +19,16 @@ type Dataset struct {
 	// NStated is true if the column n came from the imported files, and false
 	// if it is each auction's count of rows.
 	NStated bool `db:"n_stated"`
+	// Summary is true if pull made the table, and each row stands for as many bids as its column weight says.
+	Summary bool `db:"summary"`
 }
 
 // Datasets lists the imported tables that still exist, by name.
 func Datasets(ctx context.Context, db sqlx.QueryerContext) ([]Dataset, error) {
 	return selectCatalog[Dataset](ctx, db, "auctiondb_datasets", `
-		SELECT name, coalesce(side, '') AS side, n_stated FROM main.auctiondb_datasets
+		SELECT name, coalesce(side, '') AS side, n_stated,
+			name IN (SELECT dataset FROM main.auctiondb_sources WHERE `+sqltext.IsSummary+`) AS summary
+		FROM main.auctiondb_datasets
 		WHERE name IN (SELECT name FROM main.sqlite_master) ORDER BY name`)
 }
 

@@ -100,8 +100,9 @@ func (s *session) checkDefaultSide() error {
 	return err
 }
 
-// sideOfBids returns the side recorded for whatever the name "bids" means now.
-func (s *session) sideOfBids() (string, error) {
+// recordOfBids returns what the catalog says of whatever the name "bids" means now:
+// its side, or "" if none is recorded, and whether it is a weighted summary.
+func (s *session) recordOfBids() (side string, summary bool, err error) {
 	schemas, err := s.schemas()
 	for _, schema := range schemas {
 		var rows [][]any
@@ -109,16 +110,13 @@ func (s *session) sideOfBids() (string, error) {
 			continue
 		}
 		if err == nil {
-			rows, err = s.readCatalog(schema, "auctiondb_datasets",
-				`SELECT side FROM `+schema+`.auctiondb_datasets WHERE name = 'bids' AND side IS NOT NULL`)
+			rows, err = s.readCatalog(schema, "auctiondb_datasets", `SELECT side, name IN (SELECT dataset FROM `+schema+`.auctiondb_sources WHERE `+
+				sqltext.IsSummary+`) FROM `+schema+`.auctiondb_datasets WHERE name = 'bids' AND side IS NOT NULL`)
 		}
 		if err == nil && rows != nil {
-			return fmt.Sprint(rows[0][0]), nil
+			return fmt.Sprint(rows[0][0]), rows[0][1] == int64(1), nil
 		}
 		break
 	}
-	if err != nil {
-		return "", err
-	}
-	return "sale", s.checkDefaultSide()
+	return "", false, err
 }

@@ -1,6 +1,7 @@
 package sqlfuncs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -24,15 +25,19 @@ var (
 )
 
 func (s *session) fitDefault(side string) (*model.Model, error) {
-	const fit = `SELECT gpv_fit(bids.bid, bids.n, 'side', ?) FROM bids`
 	if s.implicit.fitting {
 		return nil, errOwnView
 	}
-	var err error
-	if side == "" {
-		if side, err = s.sideOfBids(); err != nil {
-			return nil, err
-		}
+	recorded, summary, err := s.recordOfBids()
+	if side = cmp.Or(side, recorded); side == "" && err == nil {
+		side, err = "sale", s.checkDefaultSide()
+	}
+	if err != nil {
+		return nil, err
+	}
+	fit := `SELECT gpv_fit(bids.bid, bids.n, 'side', ?) FROM bids`
+	if summary {
+		fit = `SELECT gpv_fit(bids.bid, bids.n, 'side', ?, 'weight', bids.weight) FROM bids`
 	}
 	s.implicit.fitting = true
 	defer func() { s.implicit.fitting = false }()

@@ -51,6 +51,8 @@ func (a *app) run(ctx context.Context, args []string) int {
 		a.shellCommand(),
 		a.reportCommand(),
 		a.plotCommand(),
+		a.pullCommand(),
+		a.pushCommand(),
 		a.functionsCommand(),
 		a.migrateCommand(),
 		a.versionCommand(),
@@ -80,6 +82,12 @@ func (a *app) run(ctx context.Context, args []string) int {
 
 func (a *app) notef(format string, args ...any) {
 	_, _ = fmt.Fprintln(a.stderr, output.Printable(fmt.Sprintf(format, args...)))
+}
+
+func (a *app) noteAll(notes []string) {
+	for _, note := range notes {
+		a.notef("note: %s", note)
+	}
 }
 
 // A failure is an error from a subcommand's work. Cobra's own errors, and those

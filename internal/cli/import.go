@@ -118,9 +118,7 @@ func (a *app) importFiles(ctx context.Context, db *database, paths []string, opt
 	if db.progress.clear(); err != nil {
 		return result, err
 	}
-	for _, note := range result.Notes {
-		a.notef("note: %s", note)
-	}
+	a.noteAll(result.Notes)
 	if opts.Plain {
 		a.notef("Imported %s into %s.", importer.Count(result.Rows, "row"), opts.Table)
 		return result, nil

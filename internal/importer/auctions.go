@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/auctiondb/auctiondb/internal/store"
 )
 
 // A tally is what the survey keeps for each auction.
@@ -163,14 +165,14 @@ func (s *survey) settleSide(old *target) (string, error) {
 	}
 	switch {
 	case s.opts.Plain:
-	case low > high && side != Procurement && s.opts.Side == "":
+	case low > high && side != store.Procurement && s.opts.Side == "":
 		return "", fmt.Errorf("%s; add --side procurement, or --side sale if these are sales after all", shows("lowest", low))
 	case side == "":
-		side = Sale
+		side = store.Sale
 		s.notef("recorded as a sale, where the highest bid wins; if the lowest wins, run again with --side procurement")
-	case low > high && side == Sale:
+	case low > high && side == store.Sale:
 		s.notef("recorded as a sale, although %s", shows("lowest", low))
-	case high > low && side == Procurement:
+	case high > low && side == store.Procurement:
 		s.notef("recorded as procurement, although %s", shows("highest", high))
 	}
 	return side, nil

@@ -12,24 +12,17 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/jmoiron/sqlx"
 
+	"github.com/auctiondb/auctiondb/internal/store"
 	"github.com/auctiondb/auctiondb/internal/tabular"
-	"github.com/auctiondb/auctiondb/schema"
-)
-
-// The sides of an auction, as the catalog records them.
-const (
-	Sale        = "sale"
-	Procurement = "procurement"
 )
 
 // Options are the flags of the import command.
 type Options struct {
 	Table string
-	Side  string // Sale, Procurement, or empty if the user did not say
+	Side  string // store.Sale, store.Procurement, or empty if the user did not say
 
 	// These name the file's columns. Empty means to recognise the column, and
 	// "none" that there is none. Auction, and Bid with Wide, may list several.
@@ -48,18 +41,16 @@ type Options struct {
 	Progress func(done, total int) // may be nil
 }
 
+func (o Options) destination() store.Destination {
+	return store.Destination{Table: o.Table, Side: o.Side, Append: o.Append, Replace: o.Replace}
+}
+
 // Validate returns an error for options that make no sense whatever the files hold.
 func (o Options) Validate() error {
-	lower := strings.ToLower(o.Table)
+	if err := o.destination().Validate(); err != nil {
+		return err
+	}
 	switch {
-	case strings.TrimSpace(o.Table) == "":
-		return errors.New("--table needs a name")
-	case strings.HasPrefix(lower, "auctiondb_"), strings.HasPrefix(lower, "sqlite_"):
-		return errors.New("table names that start with auctiondb_ or sqlite_ are reserved; choose another --table")
-	case o.Side != "" && o.Side != Sale && o.Side != Procurement:
-		return fmt.Errorf("--side is sale (the highest bid wins) or procurement (the lowest wins), not %q", o.Side)
-	case o.Append && o.Replace:
-		return errors.New("choose one of --append and --replace")
 	case o.Plain && (o.Side+o.Auction+o.Bidder+o.Bid+o.N+o.EstimateBidder != "" || o.Wide || o.Sum):
 		return errors.New("a --plain table has no bids, so leave out --side, --auction, --bidder, --bid, --n, --wide, --sum and --estimate-bidder")
 	case o.Wide && o.Bidder != "":
@@ -100,27 +91,15 @@ func Import(ctx context.Context, conn *sqlx.Conn, paths []string, opts Options) 
 		}
 		sources = append(sources, &source{file: file, marks: marks{decimal: cmp.Or(opts.Decimal, '.'), stated: opts.Decimal != 0}})
 	}
-	// A sql.Tx would roll back in the background on cancellation, and the caller
-	// may be about to delete the file.
-	steady := context.WithoutCancel(ctx)
-	if _, err := conn.ExecContext(steady, `BEGIN IMMEDIATE`); err != nil {
-		return Result{}, err
-	}
-	result, err := run(ctx, conn, sources, opts)
-	if err == nil {
-		_, err = conn.ExecContext(steady, `COMMIT`)
-	}
-	if err != nil {
-		_, _ = conn.ExecContext(steady, `ROLLBACK`) // fails only if SQLite has rolled back already
-		return Result{}, err
-	}
-	return result, nil
+	var result Result
+	err := store.Transaction(ctx, conn, func() (err error) {
+		result, err = run(ctx, conn, sources, opts)
+		return err
+	})
+	return result, err
 }
 
 func run(ctx context.Context, conn *sqlx.Conn, sources []*source, opts Options) (Result, error) {
-	if _, err := schema.Migrate(ctx, conn); err != nil {
-		return Result{}, err
-	}
 	old, err := findTarget(ctx, conn, opts)
 	if err != nil {
 		return Result{}, err

@@ -13,6 +13,8 @@ import (
 
 	"github.com/jmoiron/sqlx"
 	_ "github.com/mattn/go-sqlite3"
+
+	"github.com/auctiondb/auctiondb/internal/store"
 )
 
 type fixture struct {
@@ -141,7 +143,7 @@ func TestStatedNIsKept(t *testing.T) {
 
 func TestAppendKeepsNRight(t *testing.T) {
 	f := newFixture(t)
-	f.load(Options{Side: Procurement}, "auction,bid\n01,5\n7,6\n01,7\n")
+	f.load(Options{Side: store.Procurement}, "auction,bid\n01,5\n7,6\n01,7\n")
 	f.load(Options{Append: true}, "auction,bid\n7,8\n1,9\n")
 	f.shows(`SELECT quote(auction) || ':' || n FROM bids`, "'01':2 '7':2 '01':2 '7':2 '1':1")
 	f.shows(`SELECT side || ':' || row_count FROM auctiondb_datasets JOIN auctiondb_sources ON dataset = name`, "procurement:3 procurement:2")
@@ -154,7 +156,7 @@ func TestAppendRefusesRowsThatDoNotFit(t *testing.T) {
 	f.refuses("--append or --replace", Options{}, good)
 	f.refuses(`"007" is text, but auction`, Options{Append: true}, "auction,bid\n007,5\n")
 	f.refuses("has no column year", Options{Append: true}, "auction,bid,year\n8,5,1999\n")
-	f.refuses("a table has one side", Options{Append: true, Side: Procurement}, good)
+	f.refuses("a table has one side", Options{Append: true, Side: store.Procurement}, good)
 	f.refuses("leave out --plain", Options{Append: true, Plain: true}, good)
 	f.refuses("--n none", Options{Append: true}, "auction,bid,n\n8,5,2\n")
 }
@@ -216,6 +218,6 @@ func TestLowWinnersAreNotRecordedAsASale(t *testing.T) {
 		low, high := fmt.Sprintf(layout, winners[0], 6, winners[1]), fmt.Sprintf(layout, winners[0], 4, winners[1])
 		f.refuses("add --side procurement", Options{}, low)
 		f.mentions(f.load(Options{}, high), "recorded as a sale")
-		f.mentions(f.load(Options{Side: Sale, Replace: true}, low), "although")
+		f.mentions(f.load(Options{Side: store.Sale, Replace: true}, low), "although")
 	}
 }

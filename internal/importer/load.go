@@ -3,33 +3,31 @@ package importer
 import (
 	"cmp"
 	"context"
-	"database/sql/driver"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/jmoiron/sqlx"
 
-	"github.com/auctiondb/auctiondb/internal/sqltext"
+	"github.com/auctiondb/auctiondb/internal/store"
 )
-
-// batchCells is about how many values one INSERT binds.
-const batchCells = 2000
-
-const batchesAhead = 8
 
 var errChanged = errors.New("the file changed during the import; run it again")
 
 // write makes the table unless old is set, loads the files and records them.
 func write(ctx context.Context, conn *sqlx.Conn, s *survey, old *target, side string) error {
-	table := "main." + sqltext.Quote(s.opts.Table)
+	to := s.opts.destination()
+	table := to.Quoted()
 	var lastRow int64
 	var err error
 	if old == nil {
-		err = create(ctx, conn, s, table, side)
+		columns := make([]store.Column, len(s.columns))
+		for i, c := range s.columns {
+			columns[i] = store.Column{Name: c.name, Type: c.sqlType}
+		}
+		err = to.Create(ctx, conn, columns, side, s.nStated())
 	} else {
 		err = conn.GetContext(ctx, &lastRow, `SELECT coalesce(max(_rowid_), 0) FROM `+table)
 	}
@@ -41,15 +39,11 @@ func write(ctx context.Context, conn *sqlx.Conn, s *survey, old *target, side st
 			return err
 		}
 	}
-	now := time.Now().UTC().Format(time.RFC3339)
 	for _, src := range s.sources {
 		if err := s.load(ctx, conn, table, src); err != nil {
 			return fmt.Errorf("%s: %w", src.file.Name, err)
 		}
-		_, err := conn.ExecContext(ctx,
-			`INSERT INTO main.auctiondb_sources (dataset, source, sha256, row_count, imported_at) VALUES (?, ?, ?, ?, ?)`,
-			s.opts.Table, src.recordedName(), src.file.SHA256, src.rows, now)
-		if err != nil {
+		if err := to.Record(ctx, conn, store.Source{Name: src.recordedName(), SHA256: src.file.SHA256, Rows: src.rows}); err != nil {
 			return err
 		}
 		s.progress.done++
@@ -60,75 +54,19 @@ func write(ctx context.Context, conn *sqlx.Conn, s *survey, old *target, side st
 	return nil
 }
 
-func create(ctx context.Context, conn *sqlx.Conn, s *survey, table, side string) error {
-	definitions := make([]string, len(s.columns))
-	for i, c := range s.columns {
-		definitions[i] = strings.TrimSpace(sqltext.Quote(c.name) + " " + c.sqlType)
-	}
-	if kept, err := hasRefused(ctx, conn); err != nil {
-		return err
-	} else if kept {
-		if _, err := conn.ExecContext(ctx, `DELETE FROM main.auctiondb_refused WHERE dataset = ?`, s.opts.Table); err != nil {
-			return err
-		}
-	}
-	for _, step := range []struct {
-		sql  string
-		args []any
-	}{
-		{`DROP TABLE IF EXISTS ` + table, nil},
-		{`CREATE TABLE ` + table + " (\n  " + strings.Join(definitions, ",\n  ") + "\n)", nil},
-		{`DELETE FROM main.auctiondb_sources WHERE dataset = ?`, []any{s.opts.Table}},
-		{`REPLACE INTO main.auctiondb_datasets (name, side, n_stated) VALUES (?, nullif(?, ''), ?)`, []any{s.opts.Table, side, s.nStated()}},
-	} {
-		if _, err := conn.ExecContext(ctx, step.sql, step.args...); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// A batch holds the values of whole rows for one table.
-type batch struct {
-	to     *inserter
-	values []driver.NamedValue
-}
-
-// load reads a file on one goroutine while this one inserts it.
 func (s *survey) load(ctx context.Context, conn *sqlx.Conn, table string, src *source) error {
-	rows := &inserter{conn: conn, table: table, spent: make(chan []driver.NamedValue, 2*batchesAhead)}
+	var names []string
 	for _, c := range s.columns {
-		rows.columns = append(rows.columns, sqltext.Quote(c.name))
+		names = append(names, c.name)
 	}
-	defer rows.close()
-	refusals := &inserter{conn: conn, table: "main.auctiondb_refused", columns: refusedColumns}
-	defer refusals.close()
-
-	reading, stop := context.WithCancel(ctx)
-	defer stop()
-	batches := make(chan batch, batchesAhead)
-	var readErr error
-	go func() {
-		defer close(batches)
-		readErr = s.convert(src, rows, refusals, func(b batch) error {
-			batches <- b
-			return reading.Err()
-		})
-	}()
-	var err error
-	for b := range batches {
-		if err != nil {
-			continue // wait for the reader to stop
-		}
-		if err = b.to.insert(b.values); err != nil {
-			stop()
-		}
-	}
-	return cmp.Or(err, readErr)
+	rows, refusals := store.NewInserter(conn, table, names...), store.NewInserter(conn, "main.auctiondb_refused", refusedColumns...)
+	defer rows.Close()
+	defer refusals.Close()
+	return store.Pipe(ctx, func(send func(store.Batch) error) error { return s.convert(src, rows, refusals, send) })
 }
 
 // convert sends a file's values, in the table's order of columns.
-func (s *survey) convert(src *source, rows, refusals *inserter, send func(batch) error) error {
+func (s *survey) convert(src *source, rows, refusals *store.Inserter, send func(store.Batch) error) error {
 	if err := src.open(s.opts); err != nil {
 		return err
 	}
@@ -140,17 +78,17 @@ func (s *survey) convert(src *source, rows, refusals *inserter, send func(batch)
 		from[i] = slices.Index(src.columns, c)
 	}
 	clear(src.evidence) // so that this walk refuses the same rows
-	size := max(1, batchCells/len(from)) * len(from)
-	values, bytes := rows.spare(), 0
+	size := rows.BatchSize()
+	values, bytes := rows.Spare(), 0
 	err := src.walk(func(e *entry) error {
 		s.progress.tick(src)
 		if e.kind == refused {
-			return send(batch{refusals, bound(nil, s.refusedRow(src, e)...)})
+			return send(store.Batch{To: refusals, Values: store.Bound(nil, s.refusedRow(src, e)...)})
 		} else if e.kind != kept {
 			return nil
 		}
 		for i, c := range s.columns {
-			values = bound(values, s.value(src, e, c, from[i]))
+			values = store.Bound(values, s.value(src, e, c, from[i]))
 		}
 		for _, text := range e.Cells {
 			bytes += len(text)
@@ -159,11 +97,11 @@ func (s *survey) convert(src *source, rows, refusals *inserter, send func(batch)
 			return nil
 		}
 		full := values
-		values, bytes = rows.spare(), 0
-		return send(batch{rows, full})
+		values, bytes = rows.Spare(), 0
+		return send(store.Batch{To: rows, Values: full})
 	})
 	if err == nil && len(values) > 0 {
-		err = send(batch{rows, values})
+		err = send(store.Batch{To: rows, Values: values})
 	}
 	if src.file.Changed() {
 		return errChanged

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/auctiondb/auctiondb/internal/store"
 	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
@@ -27,7 +28,7 @@ func TestTimberHasItsKnownTotals(t *testing.T) {
 }
 
 func TestCaltransHasItsKnownTotals(t *testing.T) {
-	f, notes := loadReal(t, "caltrans.csv", Options{Side: Procurement})
+	f, notes := loadReal(t, "caltrans.csv", Options{Side: store.Procurement})
 	f.shows(`SELECT json_array(count(bid), count(DISTINCT auction), sum(n = 1), count(estimate), count(bidder)) FROM bids`, "[3078,705,36,3078,3078]")
 	f.mentions(notes, "13 duplicate rows", "36 auctions with only one bid")
 }
@@ -42,7 +43,7 @@ func TestKentuckyMilkHasItsKnownTotals(t *testing.T) {
 func TestOtherLayoutsHaveTheirKnownTotals(t *testing.T) {
 	const estimates = `SELECT printf('%d %.2f', sum(missing), sum(estimate))
 		FROM (SELECT count(*) - count(estimate) AS missing, max(estimate) AS estimate FROM bids GROUP BY auction)`
-	items := Options{Side: Procurement, Sum: true}
+	items := Options{Side: store.Procurement, Sum: true}
 	for name, c := range map[string]struct {
 		opts Options
 		want string
@@ -69,6 +70,6 @@ func TestOtherLayoutsHaveTheirKnownTotals(t *testing.T) {
 func TestIbarakiHasItsKnownTotals(t *testing.T) {
 	f, _ := loadReal(t, "ibaraki.dta", Options{Plain: true})
 	f.shows(`SELECT json_array(count(*), count(bid), sum(bidder = 'ibaraki road')) FROM bids`, "[16855,16495,195]")
-	f, _ = loadReal(t, "ibaraki.dta", Options{Side: Procurement, Auction: "pid,auction_id", SkipBad: true})
+	f, _ = loadReal(t, "ibaraki.dta", Options{Side: store.Procurement, Auction: "pid,auction_id", SkipBad: true})
 	f.shows(`SELECT json_array(count(*), (SELECT count(*) FROM auctiondb_refused)) FROM bids`, "[8361,8494]")
 }

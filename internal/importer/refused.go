@@ -1,10 +1,7 @@
 package importer
 
 import (
-	"context"
 	"encoding/json"
-
-	"github.com/jmoiron/sqlx"
 )
 
 // The table of refused rows is made by the first import that needs it.
@@ -18,11 +15,6 @@ const createRefused = `CREATE TABLE IF NOT EXISTS main.auctiondb_refused (
 )`
 
 var refusedColumns = []string{"dataset", "source", "line", "auction", "reason", "cells"}
-
-func hasRefused(ctx context.Context, conn *sqlx.Conn) (found bool, err error) {
-	err = conn.GetContext(ctx, &found, `SELECT count(*) FROM main.sqlite_master WHERE name = 'auctiondb_refused'`)
-	return found, err
-}
 
 func (s *survey) refusedRow(src *source, e *entry) []any {
 	var auction any

@@ -2,8 +2,6 @@ package importer
 
 import (
 	"context"
-	"database/sql"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +9,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"github.com/auctiondb/auctiondb/internal/sqltext"
+	"github.com/auctiondb/auctiondb/internal/store"
 	"github.com/auctiondb/auctiondb/schema"
 )
 
@@ -23,38 +22,18 @@ type target struct {
 
 // findTarget returns the table to append to, or nil if one is to be made.
 func findTarget(ctx context.Context, conn *sqlx.Conn, opts Options) (*target, error) {
-	var found struct{ Name, Type string }
-	err := conn.GetContext(ctx, &found,
-		`SELECT name, type FROM main.sqlite_master WHERE name = ? COLLATE NOCASE AND type != 'trigger'`, opts.Table)
+	d, err := opts.destination().Find(ctx, conn)
 	switch {
-	case errors.Is(err, sql.ErrNoRows):
-		return nil, nil
-	case err != nil:
+	case d == nil:
 		return nil, err
-	case found.Type != "table":
-		return nil, fmt.Errorf("the %s %q already has that name; choose another --table", found.Type, found.Name)
-	case opts.Replace:
-		return nil, nil
-	case !opts.Append:
-		return nil, fmt.Errorf("the table %q already exists; add --append or --replace, or choose another --table", found.Name)
-	}
-	datasets, err := schema.Datasets(ctx, conn)
-	if err != nil {
-		return nil, err
-	}
-	i := slices.IndexFunc(datasets, func(d schema.Dataset) bool { return strings.EqualFold(d.Name, found.Name) })
-	if i < 0 {
-		return nil, fmt.Errorf("the table %q was not made by import; import into another --table, and copy the rows with SQL", found.Name)
-	}
-	switch d := datasets[i]; {
+	case d.Summary:
+		return nil, fmt.Errorf("%q is a summary made by pull, and cannot take single bids; choose another --table", d.Name)
 	case d.Side == "" && !opts.Plain:
 		return nil, fmt.Errorf("%q is a plain table; add --plain to append to it", d.Name)
 	case d.Side != "" && opts.Plain:
 		return nil, fmt.Errorf("%q is a bid table; leave out --plain to append to it", d.Name)
-	case opts.Side != "" && opts.Side != d.Side:
-		return nil, fmt.Errorf("%q is recorded as %s, and a table has one side; choose another --table for %s", d.Name, d.Side, opts.Side)
 	}
-	return &target{Dataset: datasets[i]}, nil
+	return &target{Dataset: *d}, nil
 }
 
 // admit checks that the surveyed files fit the table, and adopts its types and counts.
@@ -65,8 +44,8 @@ func (t *target) admit(ctx context.Context, conn *sqlx.Conn, s *survey) error {
 	case !t.NStated && s.nStated():
 		return fmt.Errorf("n in %q is each auction's count of rows, but the new file states its own; add --n none to count them too", t.Name)
 	}
-	var existing []struct{ Name, Type string }
-	if err := conn.SelectContext(ctx, &existing, `SELECT lower(name) AS name, type FROM pragma_table_info(?, 'main')`, t.Name); err != nil {
+	existing, err := s.opts.destination().Columns(ctx, conn)
+	if err != nil {
 		return err
 	}
 	types := map[string]string{}
@@ -132,7 +111,7 @@ func (t *target) admitDates(ctx context.Context, conn *sqlx.Conn, s *survey, c *
 // addCounts adds the rows that count in n already.
 func (t *target) addCounts(ctx context.Context, conn *sqlx.Conn, s *survey) error {
 	query, args := `SELECT CAST(auction AS TEXT) FROM main.`+sqltext.Quote(t.Name)+` WHERE auction IS NOT NULL`, []any(nil)
-	if refused, err := hasRefused(ctx, conn); err != nil {
+	if refused, err := store.HasRefused(ctx, conn); err != nil {
 		return err
 	} else if refused {
 		query, args = query+` UNION ALL SELECT auction FROM main.auctiondb_refused WHERE auction IS NOT NULL AND dataset = ?`, []any{t.Name}
@@ -187,16 +166,16 @@ func (t *target) update(ctx context.Context, conn *sqlx.Conn, s *survey, table s
 	if _, err := conn.ExecContext(ctx, `CREATE TABLE `+changes+` (auction TEXT PRIMARY KEY, n INTEGER, estimate REAL)`); err != nil {
 		return err
 	}
-	in := &inserter{conn: conn, table: changes, columns: []string{"auction", "n", "estimate"}}
-	defer in.close()
+	in := store.NewInserter(conn, changes, "auction", "n", "estimate")
+	defer in.Close()
 	for id, tally := range s.auctions {
 		if tally.scattered { // SQLite stores NaN as NULL
-			if err := in.insert(bound(nil, id, int64(tally.rows), tally.estimate)); err != nil {
+			if err := in.Insert(store.Bound(nil, id, int64(tally.rows), tally.estimate)); err != nil {
 				return err
 			}
 		}
 	}
-	in.close()
+	in.Close()
 	var steps []string
 	if s.countsN() {
 		steps = append(steps, `UPDATE %[1]s AS b SET n = c.n FROM %[2]s AS c WHERE c.auction = CAST(b.auction AS TEXT) AND b.n IS NOT c.n`)
@@ -217,22 +196,24 @@ func (t *target) update(ctx context.Context, conn *sqlx.Conn, s *survey, table s
 
 // unseen leaves out the sources that the table has already loaded, and says so.
 func (t *target) unseen(ctx context.Context, conn *sqlx.Conn, sources []*source, opts Options) (fresh []*source, notes []string, err error) {
+	all, err := opts.destination().Sources(ctx, conn)
+	if err != nil {
+		return nil, nil, err
+	}
 	for _, src := range sources {
-		var loads []struct{ Source, At string }
-		err := conn.SelectContext(ctx, &loads, `SELECT source, imported_at AS at FROM main.auctiondb_sources WHERE dataset = ? AND sha256 = ?`, t.Name, src.file.SHA256)
-		if err == nil && len(loads) > 0 {
-			err = src.open(opts)
+		loads := slices.DeleteFunc(slices.Clone(all), func(l store.Source) bool { return l.SHA256 != src.file.SHA256 })
+		if len(loads) > 0 {
+			if err := src.open(opts); err != nil {
+				return nil, nil, fmt.Errorf("%s: %w", src.file.Name, err)
+			}
 		}
-		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", src.file.Name, err)
-		}
-		i := slices.IndexFunc(loads, func(l struct{ Source, At string }) bool { return strings.HasSuffix(l.Source, src.sheetSuffix()) })
+		i := slices.IndexFunc(loads, func(l store.Source) bool { return strings.HasSuffix(l.Name, src.sheetSuffix()) })
 		if i < 0 {
 			fresh = append(fresh, src)
 			continue
 		}
 		notes = append(notes, fmt.Sprintf("%s: skipped, since it was already loaded as %s at %s; to load it again, delete its row in auctiondb_sources",
-			src.file.Name, loads[i].Source, loads[i].At))
+			src.file.Name, loads[i].Name, loads[i].At))
 	}
 	return fresh, notes, nil
 }

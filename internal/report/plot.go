@@ -27,11 +27,15 @@ func Plot(ctx context.Context, conn *sqlx.Conn, opts PlotOptions) (figure Figure
 	name := sqltext.Literal(opts.Model)
 	query := "SELECT model FROM main.auctiondb_models WHERE name = " + name
 	if _, err := schema.LoadModel(ctx, conn, opts.Model); errors.Is(err, schema.ErrNoModel) && opts.Model == "default" {
-		var side string
-		if side, _, err = recordedSide(ctx, conn, "bids"); err != nil {
+		dataset, _, err := datasetOf(ctx, conn, "bids")
+		if err != nil {
 			return figure, nil, err
 		}
-		query = "SELECT gpv_fit(bid, n, 'side', '" + side + "') FROM bids"
+		weight := ""
+		if dataset.Summary {
+			weight = ", 'weight', weight"
+		}
+		query = "SELECT gpv_fit(bid, n, 'side', '" + dataset.Side + "'" + weight + ") FROM bids"
 	} else if err != nil {
 		return figure, nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"github.com/auctiondb/auctiondb/internal/importer"
+	"github.com/auctiondb/auctiondb/internal/store"
 )
 
 // DefaultBoot is the usual number of bootstrap draws.
@@ -55,7 +56,7 @@ func Build(ctx context.Context, conn *sqlx.Conn, opts Options) (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &analysis{table: t, opts: opts, terms: termsFor(t.side == importer.Procurement), bid: "bid", outside: opts.SellerValue,
+	a := &analysis{table: t, opts: opts, terms: termsFor(t.side == store.Procurement), bid: "bid", outside: opts.SellerValue,
 		page: &Page{Title: opts.Title}}
 	if err := conn.GetContext(ctx, &a.page.Version, "SELECT auctiondb_version()"); err != nil {
 		return nil, err
@@ -112,7 +113,7 @@ func (a *analysis) sellerValue() string {
 
 func (a *analysis) fitMain(ctx context.Context) (err error) {
 	a.allowNonPositive()
-	if a.outside == nil && a.side == importer.Procurement {
+	if a.outside == nil && a.side == store.Procurement {
 		if err := a.supposeOutsideCost(ctx); err != nil {
 			return err
 		}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/auctiondb/auctiondb/internal/importer"
 	"github.com/auctiondb/auctiondb/internal/sqltext"
+	"github.com/auctiondb/auctiondb/internal/store"
 	"github.com/auctiondb/auctiondb/schema"
 )
 
@@ -37,18 +38,18 @@ type table struct {
 	notes    []prose
 }
 
-// recordedSide returns the side of a table's import. Any other table is a sale, if nothing suggests otherwise.
-func recordedSide(ctx context.Context, conn *sqlx.Conn, name string) (side string, recorded bool, err error) {
+// datasetOf returns the catalog's record of a bid table. Any other table is a sale, if nothing suggests otherwise.
+func datasetOf(ctx context.Context, conn *sqlx.Conn, name string) (dataset schema.Dataset, recorded bool, err error) {
 	datasets, err := schema.Datasets(ctx, conn)
 	for _, d := range datasets {
 		if strings.EqualFold(d.Name, name) && d.Side != "" {
-			return d.Side, true, nil
+			return d, true, nil
 		}
 	}
-	if slices.ContainsFunc(datasets, func(d schema.Dataset) bool { return d.Side == importer.Procurement }) {
+	if slices.ContainsFunc(datasets, func(d schema.Dataset) bool { return d.Side == store.Procurement }) {
 		err = fmt.Errorf("this database holds a procurement, and no side is recorded for %q; add --side sale or --side procurement", name)
 	}
-	return importer.Sale, false, err
+	return schema.Dataset{Side: store.Sale}, false, err
 }
 
 func openTable(ctx context.Context, conn *sqlx.Conn, opts Options) (*table, error) {
@@ -63,8 +64,10 @@ func openTable(ctx context.Context, conn *sqlx.Conn, opts Options) (*table, erro
 	if !t.has("bid") || !t.has("n") && !t.has("auction") {
 		return nil, fmt.Errorf("%q needs the column bid, and n or auction; load it with 'auctiondb import', or make a view with those names", opts.Table)
 	}
-	side, recorded, err := recordedSide(ctx, conn, opts.Table)
-	switch {
+	dataset, recorded, err := datasetOf(ctx, conn, opts.Table)
+	switch side := dataset.Side; {
+	case dataset.Summary:
+		return nil, fmt.Errorf("%q is a summary, and a report checks whole auctions; pull a sample of them with --rows, or save a weighted fit and use 'auctiondb plot'", opts.Table)
 	case t.side == "" && err != nil:
 		return nil, err
 	case t.side == "":

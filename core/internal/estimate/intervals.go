@@ -23,11 +23,11 @@ const (
 func (job *Job) bootstrap(ctx context.Context, data *prepare.Data, m *model.Model, r *record.Record) error {
 	auctions := float64(data.Auctions())
 	if auctions < minAuctions {
-		r.Warnf("there are no intervals: the bootstrap needs at least %d auctions, and has %s", minAuctions, words.Whole(auctions))
+		r.Warnf("there are no intervals: the bootstrap needs at least %d %ss, and has %s", minAuctions, data.Unit(), words.Whole(auctions))
 		return nil
 	}
 	if auctions < fewAuctions {
-		r.Warnf("with only %s to resample, intervals are likely to be too narrow", words.Count(auctions, "auction"))
+		r.Warnf("with only %s to resample, intervals are likely to be too narrow", words.Count(auctions, data.Unit()))
 	}
 	draws, level, seed := job.Options.Boot, cmp.Or(job.Options.Level, 0.95), Seed(job.Options)
 	if needed := 2/(1-level) - 1; float64(draws) < needed-1e-6 {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 	"github.com/auctiondb/auctiondb/core/internal/smooth"
@@ -69,9 +71,12 @@ func level(bids, markups, ranks []float64) []float64 {
 	if !slices.IsSorted(values) {
 		// One wild value at a weak bid would be averaged into all the others, so none
 		// may exceed the median of those at stronger bids.
+		// Knots crowd into the tail, so the median by rank keeps a dip at the very top from spreading.
+		weights := widths(ranks)
 		for k, value := range values[:len(values)-1] {
-			above := slices.Sorted(slices.Values(values[k+1:]))
-			values[k] = max(min(value, above[len(above)/2]), bids[k])
+			above, shares := slices.Clone(values[k+1:]), slices.Clone(weights[k+1:])
+			stat.SortWeighted(above, shares)
+			values[k] = max(min(value, max(above[len(above)/2], stat.Quantile(0.5, stat.Empirical, above, shares))), bids[k])
 		}
 	}
 	rising := smooth.Isotonic(bids, values, widths(ranks))

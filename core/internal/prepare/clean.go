@@ -221,9 +221,9 @@ func (d *Data) explainSkipped(skipped []float64, names []string, r *record.Recor
 }
 
 // compareCounts holds each auction's number of bids against its n. With weights
-// an auction may stand for many, so there is nothing to compare.
+// an auction may stand for many, and an id with more rows than n is a block of auctions.
 func (d *Data) compareCounts(r *record.Record) error {
-	if d.auction == nil || d.frequency != nil {
+	if d.auction == nil {
 		return nil
 	}
 	fewest, most := make([]int32, len(d.auctionBids)), make([]int32, len(d.auctionBids))
@@ -241,6 +241,10 @@ func (d *Data) compareCounts(r *record.Record) error {
 			several, mixed = several+one(bids > 1), mixed+one(fewest[a] < most[a])
 			more, fewer = more+one(bids > most[a]), fewer+one(bids < fewest[a])
 		}
+	}
+	if d.frequency != nil {
+		d.blocks = more > all/2
+		return nil
 	}
 	if d.rules.Winners {
 		if several > 0 {

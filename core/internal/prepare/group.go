@@ -83,6 +83,14 @@ func (g *Grouped) Trimmed() float64 { return g.data.options.Trim / (1 - 2*g.data
 // Auctions returns the number of auctions that a draw chooses among.
 func (d *Data) Auctions() int { return len(d.auctions) }
 
+// Unit names what a draw chooses among.
+func (d *Data) Unit() string {
+	if d.blocks {
+		return "block"
+	}
+	return "auction"
+}
+
 // Draw resamples whole auctions. Outliers stay out; the regression and trimming
 // are done again. The result lasts until scratch is next used.
 func (d *Data) Draw(ctx context.Context, random *rand.Rand, scratch *Scratch) *Grouped {

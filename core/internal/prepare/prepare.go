@@ -59,6 +59,7 @@ type Data struct {
 	rows
 	auctionBids []int32 // by auction
 	auctions    []int32 // those that a draw chooses among
+	blocks      bool    // each id is a block of many auctions, as in a summary
 	turnout     rows    // one for each auction, with its potential count
 
 	counts []int   // each that occurs, rising

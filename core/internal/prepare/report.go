@@ -86,7 +86,7 @@ func (d *Data) count(g *Grouped) (bids, auctions []float64) {
 	for _, n := range d.counts {
 		bids[0] += bids[n]
 		switch {
-		case d.auction != nil:
+		case d.auction != nil && !d.blocks:
 			continue
 		case d.rules.Winners:
 			auctions[n] = bids[n]
@@ -118,7 +118,7 @@ func (d *Data) countRows(g *Grouped, bids, auctions []float64) {
 			}
 		}
 		bids[n] += weightAt(d.frequency, i)
-		if d.auction == nil {
+		if d.auction == nil || d.blocks {
 			continue
 		}
 		switch at := (place{d.auction[i], int32(n)}); {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"sort"
 
-	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/order"
 )
 
@@ -106,34 +105,6 @@ func (e Empirical) Quantile(rank float64) float64 {
 		return e.X[i]
 	}
 	return e.X[i] + (e.X[other]-e.X[i])*min((rank-at)/(next-at), 1)
-}
-
-// Gap is the distance between two points of a sample. Its Slope is close to a
-// mean of Count independent exponentials, each with the mean of the quantile
-// function's slope at Rank.
-type Gap struct {
-	Rank, X      float64 // of its middle
-	Slope, Count float64
-}
-
-// Gaps cuts the sample into at most bins gaps, which are narrow in the tails.
-func (e Empirical) Gaps(bins int) []Gap {
-	size := e.Size()
-	gaps := make([]Gap, 0, min(bins, len(e.X)))
-	from, _, _ := e.point(0)
-	x := e.X[0]
-	for _, share := range curve.Ranks(bins, size)[1:] {
-		i := e.Index(share * size)
-		if e.X[i] == x {
-			continue
-		}
-		to, _, _ := e.point(i)
-		if to > from {
-			gaps = append(gaps, Gap{(from + to) / 2, (x + e.X[i]) / 2, (e.X[i] - x) / (to - from), (to - from) * (size + 1)})
-			from, x = to, e.X[i]
-		}
-	}
-	return gaps
 }
 
 // RobustDeviation is Deviation, or that of a normal with the same quartiles if they

@@ -110,11 +110,13 @@ func (s *session) recordOfBids() (side string, summary bool, err error) {
 			continue
 		}
 		if err == nil {
-			rows, err = s.readCatalog(schema, "auctiondb_datasets", `SELECT side, name IN (SELECT dataset FROM `+schema+`.auctiondb_sources WHERE `+
-				sqltext.IsSummary+`) FROM `+schema+`.auctiondb_datasets WHERE name = 'bids' AND side IS NOT NULL`)
+			rows, err = s.readCatalog(schema, "auctiondb_datasets",
+				`SELECT side FROM `+schema+`.auctiondb_datasets WHERE name = 'bids' AND side IS NOT NULL`)
 		}
 		if err == nil && rows != nil {
-			return fmt.Sprint(rows[0][0]), rows[0][1] == int64(1), nil
+			pulls, err := s.readCatalog(schema, "auctiondb_sources",
+				`SELECT 1 FROM `+schema+`.auctiondb_sources WHERE dataset = 'bids' AND `+sqltext.IsSummary)
+			return fmt.Sprint(rows[0][0]), pulls != nil, err
 		}
 		break
 	}

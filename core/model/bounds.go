@@ -35,11 +35,11 @@ func (b Bounds) around(estimate, unit, further float64) Bounds {
 	if b.Upper > b.Lower {
 		wider = (b.BandUpper - b.BandLower) / (b.Upper - b.Lower)
 	}
-	return Bounds{
-		estimate - math.Hypot(unit*min(b.Lower, 0), further),
-		estimate + math.Hypot(unit*max(b.Upper, 0), further),
-		estimate - math.Hypot(unit*min(b.BandLower, 0), wider*further),
-		estimate + math.Hypot(unit*max(b.BandUpper, 0), wider*further),
+	lower, upper := estimate-math.Hypot(unit*min(b.Lower, 0), further), estimate+math.Hypot(unit*max(b.Upper, 0), further)
+	return Bounds{ // as stored, a band that equals the interval may round to inside it
+		lower, upper,
+		min(lower, estimate-math.Hypot(unit*min(b.BandLower, 0), wider*further)),
+		max(upper, estimate+math.Hypot(unit*max(b.BandUpper, 0), wider*further)),
 	}
 }
 

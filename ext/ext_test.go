@@ -115,6 +115,26 @@ func TestForkedChildGetsAnError(t *testing.T)     { python(t, "fork") }
 func TestPythonInterruptsABootstrap(t *testing.T) { python(t, "interrupt") }
 func TestModelSurvivesPythonsJSON(t *testing.T)   { python(t, "json_round_trip") }
 
+func TestRFitsADataFrame(t *testing.T) {
+	program := testkit.Program(t, []string{"-e", "library(RSQLite)"}, "Rscript")
+	sample := filepath.Join(testkit.Root(t), "internal", "demo", "sample.sql")
+	if output, err := exec.Command(program, "testdata/hosts.R", extension(t), sample).CombinedOutput(); err != nil || string(output) != "passed\n" {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
+func TestAViewNeedsTheExtensionButATableDoesNot(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "shared.db")
+	shell(t, fmt.Sprintf(`.open %q
+.load %q
+CREATE VIEW live AS SELECT model_mean(model_define('values', 'uniform(0,4)')) AS mean;
+CREATE TABLE kept AS SELECT * FROM live;`, path, extension(t)))
+	got := shell(t, fmt.Sprintf(".open %q\nSELECT * FROM live;\nSELECT * FROM kept;\nPRAGMA integrity_check;\nVACUUM;", path))
+	if strings.Count(got, "error") != 1 || !strings.Contains(got, "no such function: model_") || !strings.Contains(got, "2.0\nok\n") {
+		t.Error(got)
+	}
+}
+
 func TestTwoCopiesOfSQLiteShareAProcess(t *testing.T) {
 	t.Parallel()
 	dir, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/mattn/go-sqlite3").Output()

@@ -2,12 +2,14 @@
 package manual
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,7 +29,7 @@ func run(t *testing.T, stdin string, args ...string) string {
 	return stdout.String()
 }
 
-// database makes the demo's sample, or imports a public file.
+// database makes the demo's sample or the tutorial's import of it, or imports a public file.
 func database(t *testing.T, name string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name+".db")
@@ -37,6 +39,10 @@ func database(t *testing.T, name string) string {
 			t.Fatal(err)
 		}
 		run(t, demo.Sample, "query", path, "-")
+	case "sales":
+		file := filepath.Join(t.TempDir(), "sales.csv")
+		run(t, demo.View+"; SELECT * FROM sales", "query", database(t, ""), "-", "-o", file)
+		run(t, "", "import", path, file, "--side", "sale")
 	case "caltrans":
 		run(t, "", "import", path, testkit.DataFile(t, "caltrans.csv"), "--side", "procurement")
 	default:
@@ -57,13 +63,17 @@ func check(t *testing.T, path, want string) {
 	}
 }
 
+func pages(t *testing.T) []string {
+	docs, _ := filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*.md"))
+	return append(docs, filepath.Join(testkit.Root(t), "README.md"))
+}
+
 // A block runs on the demo's sample unless its first line is "-- on NAME.db". A
 // text block straight after it is its output.
 var block = regexp.MustCompile("(?s)```sql\n(?:-- on (\\w+)\\.db\n)?(.*?)```\n(\n```text\n.*?```\n)?")
 
 func TestEverySQLBlockRunsAndShowsItsOutput(t *testing.T) {
-	pages, _ := filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*.md"))
-	for _, page := range append(pages, filepath.Join(testkit.Root(t), "README.md")) {
+	for _, page := range pages(t) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
 			text, err := os.ReadFile(page)
@@ -83,6 +93,22 @@ func TestEverySQLBlockRunsAndShowsItsOutput(t *testing.T) {
 				return strings.TrimSuffix(whole, parts[3]) + "\n```text\n" + output + "```\n"
 			}))
 		})
+	}
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	link, fenced := regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]*))?\)`), regexp.MustCompile("(?s)```.*?```")
+	heading, punctuation := regexp.MustCompile(`(?m)^#+ (.*)$`), regexp.MustCompile(`[^\w -]`)
+	for _, page := range pages(t) {
+		text, _ := os.ReadFile(page)
+		for _, to := range link.FindAllStringSubmatch(fenced.ReplaceAllString(string(text), ""), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(to[1], filepath.Base(page))))
+			if err != nil || to[2] != "" && !slices.ContainsFunc(heading.FindAllStringSubmatch(string(target), -1), func(h []string) bool {
+				return strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-") == to[2]
+			}) {
+				t.Errorf("%s: nothing is at %s", filepath.Base(page), to[0][1:])
+			}
+		}
 	}
 }
 

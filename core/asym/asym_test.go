@@ -12,8 +12,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/asym"
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 // contest is bidders of some types, strongest first, with the laws of their bids.
@@ -74,7 +74,7 @@ func TestAnonymousBidsGiveEachTypesDistribution(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			runs, mean := design.Replications(4), 0.0
+			runs, mean := 4, 0.0
 			for seed := range runs {
 				s, o, _ := c.contest.draw(seed, c.auctions)
 				o.SecondPrice, o.Method = true, c.method
@@ -103,7 +103,7 @@ func (bell) Quantile(rank float64) float64      { return 0.5 + math.Log(rank/(1-
 
 func TestKnownWinnersHalveTheErrorOfWinningBidsAlone(t *testing.T) {
 	t.Parallel()
-	c, runs := tilted(0.5, 3, 3), design.Replications(30)
+	c, runs := tilted(0.5, 3, 3), 30
 	var own, naive float64
 	for seed := range runs {
 		s, o, types := c.draw(seed, 40)
@@ -160,7 +160,7 @@ func TestFirstPriceValuesRespondToTheRivalsBids(t *testing.T) {
 }
 
 func rejections(t *testing.T, c contest, auctions int, o asym.TestOptions, change func(seed int, s *auction.Sample)) (at5, at10, runs int) {
-	runs = design.Replications(60)
+	runs = 60
 	for seed := range runs {
 		s, _, _ := c.draw(seed, auctions)
 		if change != nil {

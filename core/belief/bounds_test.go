@@ -8,8 +8,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/belief"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func boundsAt(m *model.Model, q model.Query, x float64) (lower, upper float64) {

@@ -11,8 +11,8 @@ import (
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/belief"
 	"github.com/auctiondb/auctiondb/core/gpv"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func bidsEach(bids int) func(int) int { return func(n int) int { return bids / n } }
@@ -47,7 +47,7 @@ func TestValuesAndBeliefsAreRecovered(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			draw, runs := market(c.design, bidsEach(c.bids), c.counts...), design.Replications(8)
+			draw, runs := market(c.design, bidsEach(c.bids), c.counts...), 8
 			var own, plain, believed float64
 			for seed := range runs {
 				s, values := draw(seed)
@@ -71,7 +71,7 @@ func TestValuesAndBeliefsAreRecovered(t *testing.T) {
 func TestRiskAversionIsToldFromBeliefs(t *testing.T) {
 	t.Parallel()
 	draw := market(design.Design{Values: design.Uniform, Belief: optimistic, CRRA: 0.5}, bidsEach(100_000), 2, 4)
-	errors := make([]float64, design.Replications(4))
+	errors := make([]float64, 4)
 	for seed := range errors {
 		s, _ := draw(seed)
 		errors[seed] = read(design.Must(belief.Fit(t.Context(), s, belief.Options{EstimateCRRA: true})), "crra") - 0.5
@@ -179,7 +179,7 @@ func TestIntervalsCoverTheBeliefAndTheShock(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			draw, runs, hits := market(c.design, each(600), 2, 4), design.Replications(3), map[string]int{}
+			draw, runs, hits := market(c.design, each(600), 2, 4), 3, map[string]int{}
 			for seed := range runs {
 				s, _ := draw(seed)
 				var o belief.Options

@@ -12,8 +12,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/belief"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func read(m *model.Model, name string) float64 { return design.Must(m.Stat(name, &model.Query{})) }
@@ -59,7 +59,7 @@ func TestShockAndShadingAreRecovered(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			draw := market(design.Design{Values: c.law, Shock: c.shock}, each(4000/len(c.counts)), c.counts...)
-			runs := design.Replications(4)
+			runs := 4
 			var shock, shading, posterior []float64
 			for seed := range runs {
 				s, values := draw(seed)
@@ -90,7 +90,7 @@ func TestSieveRecoversAShockAndABeliefTogether(t *testing.T) {
 		t.Run(fmt.Sprint("values from ", shift), func(t *testing.T) {
 			t.Parallel()
 			values, believed := design.Linear{Shift: shift}, design.Linear{Tilt: 0.5, Shift: shift}
-			draw, runs := market(design.Design{Values: values, Belief: believed, Shock: 0.2}, each(10_000), 2, 4), design.Replications(2)
+			draw, runs := market(design.Design{Values: values, Belief: believed, Shock: 0.2}, each(10_000), 2, 4), 2
 			var errors [4]float64
 			for seed := range runs {
 				s, _ := draw(seed)
@@ -136,7 +136,7 @@ func TestTestHasSizeAndPower(t *testing.T) {
 			}
 			t.Run(name+" "+c.name, func(t *testing.T) {
 				t.Parallel()
-				draw, runs, rejected := market(c.design, each(2000), 2, 4), design.Replications(6), 0
+				draw, runs, rejected := market(c.design, each(2000), 2, 4), 6, 0
 				for seed := range runs {
 					s, _ := draw(seed)
 					o := belief.TestOptions{Method: method, CRRA: c.design.CRRA}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/entry"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 const reserve, cost = 0.2, 0.08
@@ -56,7 +56,7 @@ func TestFitBeatsThePapersErrors(t *testing.T) {
 	for _, c := range chapter4 {
 		t.Run(fmt.Sprintf("power=%g n=%d", c.power, c.n), func(t *testing.T) {
 			t.Parallel()
-			d, runs := entering(c.power, c.n, c.entry), design.Replications(30)
+			d, runs := entering(c.power, c.n, c.entry), 30
 			var cdf [7]float64
 			var density, pseudo, chance float64
 			for seed := range runs {
@@ -89,7 +89,7 @@ func TestFitBeatsThePapersErrors(t *testing.T) {
 
 func TestIntervalsCoverAtEveryPoint(t *testing.T) {
 	for i, c := range chapter4 {
-		runs, draws := design.Replications(8), 199
+		runs, draws := 8, 199
 		if runs == 8 {
 			if draws = 59; i%4 > 0 {
 				continue

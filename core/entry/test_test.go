@@ -8,8 +8,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/entry"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func read(m *model.Model, name string) float64 { return design.Must(m.Stat(name, &model.Query{})) }
@@ -68,7 +68,7 @@ func TestTestHasSizeAndPower(t *testing.T) {
 		for _, method := range []entry.Method{entry.Spline, entry.Kernel} {
 			t.Run(fmt.Sprint(c.name, map[entry.Method]string{entry.Kernel: ", kernel"}[method]), func(t *testing.T) {
 				t.Parallel()
-				runs, draws, rejected, squares := design.Replications(12), 39, 0, 0.0
+				runs, draws, rejected, squares := 12, 39, 0, 0.0
 				if runs > 12 {
 					draws = 199
 				}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/gpv"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 // valueError is the root mean squared error of the values behind the bids at
@@ -22,7 +22,7 @@ func valueError(t *testing.T, d *design.Design, options gpv.Options) float64 {
 	if d.Reserve > 0 {
 		options.Reserve = new(sign * d.Reserve)
 	}
-	for seed := range design.Replications(40) {
+	for seed := range 40 {
 		sample, truth := d.Sample(uint64(seed), int(1200/float64(d.N)/(1-d.Excluded())))
 		sample = design.WithBids(sample, func(_ int, bid float64) float64 { return sign * bid })
 		for i, value := range valuesOf(fit(t, sample, options), sample) {

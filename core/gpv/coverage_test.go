@@ -11,8 +11,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/gpv"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 // covered says which of a fit's 95% bounds hold the truth.
@@ -59,7 +59,7 @@ func TestIntervalsCoverWith300Auctions(t *testing.T) {
 		t.Run(fmt.Sprint(d.Name, " n=", d.N), func(t *testing.T) {
 			t.Parallel()
 			truth, d := design.Must(model.Define(model.Primitives{Values: d.Name})), design.New(d)
-			shares, runs := map[string]int{}, design.Replications(40)
+			shares, runs := map[string]int{}, 40
 			for seed := range runs {
 				sample, _ := d.Sample(uint64(seed), 300)
 				m := fit(t, sample, gpv.Options{Options: auction.Options{Boot: 199, Seed: new(int64(seed))}})

@@ -7,8 +7,8 @@ import (
 
 	"github.com/auctiondb/auctiondb/core/auction"
 	"github.com/auctiondb/auctiondb/core/gpv"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 var (

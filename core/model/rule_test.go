@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func TestRuleOfUniformValuesIsTheClosedForm(t *testing.T) {

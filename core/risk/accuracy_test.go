@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
 	"github.com/auctiondb/auctiondb/core/risk"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func read(m *model.Model, name string) float64 { return design.Must(m.Stat(name, &model.Query{})) }
@@ -55,7 +55,7 @@ func TestFitRecoversRiskAversion(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			draw, errors := market(c.crra, 2000, always(c.law), 2, 4), make([]float64, design.Replications(30))
+			draw, errors := market(c.crra, 2000, always(c.law), 2, 4), make([]float64, 30)
 			for seed := range errors {
 				errors[seed] = read(design.Must(risk.Fit(t.Context(), draw(seed), risk.Options{Method: c.method})), "crra") - c.crra
 			}
@@ -70,7 +70,7 @@ func TestFitRecoversRiskAversion(t *testing.T) {
 
 func TestIntervalsCoverRiskAversionAndValues(t *testing.T) {
 	t.Parallel()
-	draw, runs, hits := market(0.4, 1000, always(distuv.LogNormal{Sigma: 0.5}), 2, 3, 5), design.Replications(10), map[string]int{}
+	draw, runs, hits := market(0.4, 1000, always(distuv.LogNormal{Sigma: 0.5}), 2, 3, 5), 10, map[string]int{}
 	truth := map[string]float64{"crra": 0.4, "median_value": 1}
 	for seed := range runs {
 		m := design.Must(risk.Fit(t.Context(), draw(seed), risk.Options{Options: auction.Options{Boot: 99}}))
@@ -104,7 +104,7 @@ func TestTestHasSizeAndPower(t *testing.T) {
 		for _, method := range []risk.Method{risk.Spline, risk.Kernel} {
 			t.Run(fmt.Sprint(c.name, map[risk.Method]string{risk.Kernel: ", kernel"}[method]), func(t *testing.T) {
 				t.Parallel()
-				runs, draws, low, rejected := design.Replications(8), 39, c.low, 0
+				runs, draws, low, rejected := 8, 39, c.low, 0
 				if runs > 8 {
 					draws = 199
 				}

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
 	"github.com/auctiondb/auctiondb/core/risk"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func quick(method risk.Method) risk.TestOptions {

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/model"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 type smoothLaw interface {
@@ -65,7 +65,7 @@ func TestSieveRecoversTheDistribution(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(c.name, " n=", c.n), func(t *testing.T) {
 			t.Parallel()
-			spec, runs := design.Design{Values: c.law, N: c.n}, design.Replications(20)
+			spec, runs := design.Design{Values: c.law, N: c.n}, 20
 			if c.options.Side == auction.Procurement {
 				spec.Values = design.Negated{Law: c.law}
 			}
@@ -172,7 +172,7 @@ func TestReservesThatDifferByAuction(t *testing.T) {
 
 func TestSlopesAreUnbiasedAndTheirIntervalsCover(t *testing.T) {
 	t.Parallel()
-	d, runs := design.New(design.Design{Values: distuv.ChiSquared{K: 4}, N: 3}), design.Replications(12)
+	d, runs := design.New(design.Design{Values: distuv.ChiSquared{K: 4}, N: 3}), 12
 	slopes, bias, hits := map[string]float64{"coef.x.a": -0.6, "coef.x.b": 0.5}, map[string]float64{}, map[string]int{}
 	for seed := range runs {
 		s, _ := d.Sample(uint64(seed), 1000)

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func sinc(x float64) float64 {

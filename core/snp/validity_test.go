@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/auctiondb/auctiondb/core/auction"
-	"github.com/auctiondb/auctiondb/core/internal/design"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func drawn(d design.Design, auctions int) func(uint64) auction.Sample {
@@ -63,7 +63,7 @@ func TestValidityTestHasSizeAndPower(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			// With 19 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
-			runs, rejected := design.Replications(3), 0
+			runs, rejected := 3, 0
 			for seed := range runs {
 				m := design.Must(Test(t.Context(), c.draw(uint64(seed)), Options{Options: auction.Options{Boot: 19, Seed: new(int64(seed))}}))
 				if stat(m, "p_value") <= 0.05 {

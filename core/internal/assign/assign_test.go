@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/auctiondb/auctiondb/core/internal/design"
+	"github.com/auctiondb/auctiondb/internal/design"
 )
 
 func TestChancesEqualTheSumOverPermutations(t *testing.T) {

@@ -1,22 +1,17 @@
 package design
 
 import (
-	"flag"
 	"math"
 	"slices"
-	"testing"
 
 	"github.com/auctiondb/auctiondb/core/auction"
 )
 
-var replications = flag.Int("replications", 0, "samples in each Monte Carlo test; 0 keeps each test's quick default")
-
-// Replications returns the number of samples for a Monte Carlo test.
-func Replications(quick int) int {
-	if *replications > 0 {
-		return *replications
-	}
-	return quick
+// Tester is the part of testing.TB that the checks need, so that the command does not link that package.
+type Tester interface {
+	Helper()
+	Logf(format string, args ...any)
+	Errorf(format string, args ...any)
 }
 
 // Must panics on an error.
@@ -28,7 +23,7 @@ func Must[T any](x T, err error) T {
 }
 
 // Near fails a test unless got is within tolerance of want.
-func Near(t testing.TB, what string, got, want, tolerance float64) {
+func Near(t Tester, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %g, want %g within %g", what, got, want, tolerance)
@@ -37,7 +32,7 @@ func Near(t testing.TB, what string, got, want, tolerance float64) {
 
 // Rate logs a share of hits, and fails a test if it lies outside a range by more
 // than three standard errors.
-func Rate(t testing.TB, what string, hits, runs int, low, high float64) {
+func Rate(t Tester, what string, hits, runs int, low, high float64) {
 	t.Helper()
 	share := float64(hits) / float64(runs)
 	slack := func(p float64) float64 { return 3 * math.Sqrt(p*(1-p)/float64(runs)) }

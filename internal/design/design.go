@@ -1,6 +1,6 @@
-// Package design draws auctions whose equilibrium is known, for tests. It shares
-// no code with the estimators or with model.Simulate: bids come from the textbook
-// integral, by brute force.
+// Package design draws auctions whose equilibrium is known, for tests and for
+// replication. It shares no code with the estimators or with model.Simulate: bids
+// come from the textbook integral, by brute force.
 package design
 
 import (

@@ -53,6 +53,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 		a.plotCommand(),
 		a.pullCommand(),
 		a.pushCommand(),
+		a.replicateCommand(),
 		a.functionsCommand(),
 		a.migrateCommand(),
 		a.versionCommand(),

@@ -61,7 +61,7 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 		return nil, err
 	}
 	e := &estimator{Options: o, fits: map[int]*lineupFit{}}
-	marks, err := e.roster.read(sample, o.Types, o.Lineups)
+	marks, err := e.roster.read(ctx, sample, o.Types, o.Lineups)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +108,16 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 func (e *estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
 	r.SecondPrice = e.SecondPrice
 	var left, lineups float64
-	for place, f := range e.roster.fields(data) {
+	fields, populations := e.roster.fields(data), 0
+	for _, f := range fields {
+		if f != nil && !r.Draw && f.enough() {
+			populations += len(f.types)
+		}
+	}
+	if err := estimate.CheckPopulations(populations); err != nil {
+		return err
+	}
+	for place, f := range fields {
 		if f == nil {
 			continue
 		}
@@ -137,12 +146,15 @@ func (e *estimator) fitLineup(ctx context.Context, f *field, fit *lineupFit, dat
 	switch {
 	case !f.anonymous():
 	case e.Method == Roots:
-		f.weigh(f.roots())
+		f.weigh(f.roots(ctx))
 	case r.Draw:
-		f.expect(f.maximise(ctx, fit.densities, r))
+		f.expect(ctx, f.maximise(ctx, fit.densities, r))
 	default:
 		fit.densities = f.search(ctx, r)
-		f.expect(fit.densities)
+		f.expect(ctx, fit.densities)
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	n, first := len(f.names), len(r.Populations)
 	laws := make([]inversion.Curves, len(f.types))

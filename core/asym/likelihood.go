@@ -41,12 +41,20 @@ func (f *field) heights(shares []float64) []float64 {
 	return heights
 }
 
-// expect sets the chances that each bid is of each type. It is an em.Step.
-func (f *field) expect(shares []float64) (next []float64, objective float64) {
+// step is expect as an em.Step.
+func (f *field) step(ctx context.Context) em.Step {
+	return func(shares []float64) ([]float64, float64) { return f.expect(ctx, shares) }
+}
+
+// expect sets the chances that each bid is of each type.
+func (f *field) expect(ctx context.Context, shares []float64) (next []float64, objective float64) {
 	types, knots := len(f.types), len(shares)/len(f.types)
 	heights, solver := f.heights(shares), assign.NewSolver(f.bidders)
 	next = make([]float64, len(shares))
 	for a, start := range f.starts[:len(f.starts)-1] {
+		if a%64 == 0 && ctx.Err() != nil {
+			break
+		}
 		end := f.starts[a+1]
 		for i := start; i < end; i++ {
 			knot, part := f.between(i, knots)
@@ -90,7 +98,7 @@ const maxRounds = 200
 func (f *field) tolerance() float64 { return min(1e-3*max(f.weight/500, 1), 0.1) }
 
 func (f *field) maximise(ctx context.Context, start []float64, r *record.Record) []float64 {
-	result := em.Run(ctx, f.expect, start, f.tolerance(), maxRounds)
+	result := em.Run(ctx, f.step(ctx), start, f.tolerance(), maxRounds)
 	if !result.Converged {
 		r.Warnf("the fit of the lineup '%s' did not converge, so its numbers may be far from the best; merge some types", f.key)
 	}
@@ -103,7 +111,7 @@ const crossingMargin = 2
 // search starts from the roots, in which no CDFs cross, and from branches in which they do or the
 // order is the reverse. It follows the likeliest after a few rounds.
 func (f *field) search(ctx context.Context, r *record.Record) []float64 {
-	knots, roots := f.knots(), f.roots()
+	knots, roots := f.knots(), f.roots(ctx)
 	shapes := []func(rank float64) float64{
 		nil, func(u float64) float64 { return 1 - 2*u }, func(u float64) float64 { return math.Cos(2 * math.Pi * u) },
 		func(u float64) float64 { return -math.Cos(2 * math.Pi * u) },
@@ -124,7 +132,7 @@ func (f *field) search(ctx context.Context, r *record.Record) []float64 {
 			}
 			start[i] = (height + 0.01) * area(i%knots, knots)
 		}
-		results[s] = em.Run(ctx, own.expect, start, 10*f.tolerance(), 15)
+		results[s] = em.Run(ctx, own.step(ctx), start, 10*f.tolerance(), 15)
 	})
 	results[0].Objective += crossingMargin
 	best := f.maximise(ctx, slices.MaxFunc(results, func(a, b em.Result) int { return cmp.Compare(a.Objective, b.Objective) }).X, r)

@@ -1,6 +1,7 @@
 package asym
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -34,11 +35,14 @@ func (c cdfs) density(t int, rank float64) float64 {
 
 // roots uses the auctions that have all of their bids, and no identities. The stronger a type, the
 // lower its CDF.
-func (f *field) roots() cdfs {
+func (f *field) roots(ctx context.Context) cdfs {
 	n, result := len(f.names), make(cdfs, len(f.types))
 	for _, rank := range rootRanks {
 		symmetric := make([]float64, n+1)
 		for a, start := range f.starts[:len(f.starts)-1] {
+			if a%1024 == 0 && ctx.Err() != nil {
+				break
+			}
 			if ranks := f.ranks[start:f.starts[a+1]]; len(ranks) == n {
 				addSymmetric(symmetric, floats.Count(func(own float64) bool { return own <= rank }, ranks), f.weights[start])
 			}

@@ -1,6 +1,8 @@
 package asym
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -37,7 +39,7 @@ func labelAt(c *auction.Categorical, row int) string {
 }
 
 // read fills the roster, and returns the marks.
-func (ro *roster) read(s auction.Sample, types, lineups *auction.Categorical) ([]float64, error) {
+func (ro *roster) read(ctx context.Context, s auction.Sample, types, lineups *auction.Categorical) ([]float64, error) {
 	for _, c := range []*auction.Categorical{types, lineups} {
 		if c != nil && (len(c.Codes) != len(s.Bids) || len(c.Codes) > 0 && slices.Max(c.Codes) >= len(c.Levels)) {
 			return nil, errors.New("the sample's columns differ in length, or a code has no level")
@@ -55,7 +57,7 @@ func (ro *roster) read(s auction.Sample, types, lineups *auction.Categorical) ([
 	byKey, keys, texts := map[string]lineup{}, make([]string, len(s.Bids)), map[string]lineup{}
 	for _, id := range slices.Sorted(maps.Keys(rows)) {
 		text, err := lineupText(s, rows[id], types, lineups)
-		if err != nil {
+		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return nil, err
 		}
 		l, known := texts[text]

@@ -65,13 +65,16 @@ type stratum struct {
 // strataOf leaves out auctions with fewer bids than fewest, and breaks ties at random.
 func strataOf(data *prepare.Grouped, fewest int, random *rand.Rand) (strata []*stratum) {
 	var pairs [][]order.Pair
+	places := map[[2]int]int{}
 	for _, a := range data.Auctions() {
 		if len(a.Bids) < fewest {
 			continue
 		}
-		i := slices.IndexFunc(strata, func(s *stratum) bool { return s.n == a.N && s.bids == len(a.Bids) })
-		if i < 0 {
+		key := [2]int{a.N, len(a.Bids)}
+		i, known := places[key]
+		if !known {
 			i, strata, pairs = len(strata), append(strata, &stratum{n: a.N, bids: len(a.Bids)}), append(pairs, nil)
+			places[key] = i
 		}
 		for _, bid := range a.Bids {
 			pairs[i] = append(pairs[i], order.Pair{bid, float64(len(strata[i].weights))})

@@ -18,11 +18,10 @@ import (
 // discriminantRanks is how many pooled ranks the discriminant is taken at.
 const discriminantRanks = 19
 
-// discriminant returns the Hankel determinant, of order types + 1, of the mean powers of the roots
-// with these elementary symmetric polynomials. It is positive if they take more than that many
-// values, and otherwise 0.
-func discriminant(symmetric []float64, types int) float64 {
-	n := len(symmetric) - 1
+// discriminant returns the Hankel determinant, of order types + 1, of the mean powers of the n roots
+// with these elementary symmetric polynomials, of which it needs the first 2 × types. It is positive
+// if the roots take more than that many values, and otherwise 0.
+func discriminant(symmetric []float64, n, types int) float64 {
 	sums := []float64{float64(n)}
 	for power := 1; power <= 2*types; power++ { // Newton's identities
 		var sum float64
@@ -53,11 +52,11 @@ func discriminants(strata []*stratum, types int) *[discriminantRanks]float64 {
 			byCount[below[a]], byCount[below[a]+1] = byCount[below[a]]-s.weights[a], byCount[below[a]+1]+s.weights[a]
 			below[a]++
 			for passed += s.weights[a] / size / float64(s.bids); next < len(result) && passed >= float64(next+1)/(discriminantRanks+1); next++ {
-				symmetric := make([]float64, s.bids+1)
+				symmetric := make([]float64, min(s.bids, 2*types)+1)
 				for k, weight := range byCount {
 					addSymmetric(symmetric, k, weight/size)
 				}
-				result[next] += size * discriminant(symmetric, types)
+				result[next] += size * discriminant(symmetric, s.bids, types)
 			}
 		}
 	}

@@ -28,17 +28,18 @@ func control(c *prepare.Cell) float64 { return c.Numeric[len(c.Numeric)-1] }
 // controlOf returns the residual of n given the covariates and the instrument, with each
 // auction counting once, and the instrument's F statistic. An instrument with few values
 // has an effect for each, and any other a cubic in its rank.
-func controlOf(s auction.Sample, instrument []float64) (residuals []float64, strength float64) {
+func controlOf(ctx context.Context, s auction.Sample, instrument []float64) (residuals []float64, strength float64) {
 	const fewValues, degree = 12, 3
 	residuals = slices.Clone(instrument) // a row that lacks something else is skipped for that
 	counts := countsOf(s)
 	rows := completeRows(s, counts, instrument)
-	if len(rows) < prepare.MinBids {
+	if len(rows) < prepare.MinBids || ctx.Err() != nil {
 		return instrument, 0
 	}
-	column := func(of func(row int) float64) (xs []float64) {
-		for _, row := range rows {
-			xs = append(xs, of(row))
+	column := func(of func(row int) float64) []float64 {
+		xs := make([]float64, len(rows))
+		for i, row := range rows {
+			xs[i] = of(row)
 		}
 		return xs
 	}
@@ -63,7 +64,10 @@ func controlOf(s auction.Sample, instrument []float64) (residuals []float64, str
 	for _, c := range s.Categorical {
 		addFactor(len(c.Levels), func(row int) int { return c.Codes[row] })
 	}
-	explained := regress.NewDesign(n, columns, factors).Fit(context.Background(), weights, 1e-10).RSquared
+	explained := regress.NewDesign(n, columns, factors).Fit(ctx, weights, 1e-10).RSquared
+	if ctx.Err() != nil {
+		return instrument, 0
+	}
 
 	values := slices.Compact(column(func(row int) float64 { return instrument[row] })) // the rows are sorted by it
 	terms := len(values) - 1
@@ -71,13 +75,14 @@ func controlOf(s auction.Sample, instrument []float64) (residuals []float64, str
 		addFactor(len(values), func(row int) int { return sort.SearchFloat64s(values, instrument[row]) })
 	} else {
 		terms = degree
-		for power := 1.0; power <= degree; power++ {
-			columns = append(columns, column(func(row int) float64 {
-				return math.Pow(2*float64(sort.SearchFloat64s(values, instrument[row]))/float64(len(values))-1, power)
-			}))
+		ranks := column(func(row int) float64 {
+			return 2*float64(sort.SearchFloat64s(values, instrument[row]))/float64(len(values)) - 1
+		})
+		for power := slices.Clone(ranks); len(columns) < len(s.Numeric)+degree; power = floats.MulTo(make([]float64, len(ranks)), power, ranks) {
+			columns = append(columns, power)
 		}
 	}
-	fit := regress.NewDesign(n, columns, factors).Fit(context.Background(), weights, 1e-10)
+	fit := regress.NewDesign(n, columns, factors).Fit(ctx, weights, 1e-10)
 	mean := stat.Mean(n, weights)
 	for i, row := range rows {
 		residual := n[i] - mean

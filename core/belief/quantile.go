@@ -35,7 +35,9 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 		rules.Marks, rules.MarkName = o.Volume, "volume"
 	}
 	if o.Instrument != nil {
-		o.Control, e.strength = controlOf(sample, o.Instrument)
+		if o.Control, e.strength = controlOf(ctx, sample, o.Instrument); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 	}
 	if e.controlled = o.Control != nil; e.controlled {
 		rules.Marks, rules.MarkName = o.Control, map[bool]string{true: "control", false: "instrument"}[o.Instrument == nil]

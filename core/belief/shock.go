@@ -68,6 +68,9 @@ func (e *sieveEstimator) search(ctx context.Context, data *prepare.Grouped, r *r
 	if e.biased {
 		s.beliefs = order
 	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if len(s.counts) > maxShockCounts {
 		return record.Unfitf(record.NotIdentified, "each n has a shock of its own, and the sieve takes at most %d, not %d; fit a range of n at a time",
 			maxShockCounts, len(s.counts))
@@ -132,8 +135,10 @@ func (e *sieveEstimator) Refit(ctx context.Context, data *prepare.Grouped, r *re
 		}
 		start, m.weights = append(start, e.sieve.shockOf(e.best.X, c)...), e.sieve.counts[c].weights
 	}
-	s.store(leastsq.Minimise(ctx, &s, start, tolerance).X, data, r)
-	return nil
+	if x := leastsq.Minimise(ctx, &s, start, tolerance).X; ctx.Err() == nil {
+		s.store(x, data, r)
+	}
+	return ctx.Err()
 }
 
 // withinData ends the tails of values where every count's bids pass its most extreme real one.

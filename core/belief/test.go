@@ -49,11 +49,11 @@ func quantileTest(ctx context.Context, t *estimate.Trial, o TestOptions) (statis
 	if err != nil {
 		return 0, nil, err
 	}
-	gaps, err := estimate.Resample(ctx, t, gauge.Read)
+	gaps, noise, err := gauge.Resample(ctx, t)
 	if err != nil {
 		return 0, nil, err
 	}
-	theta, noise := 1-o.CRRA, contrast.NoiseOf(gaps)
+	theta := 1 - o.CRRA
 	distance := func(gap func(point int) float64) (sum float64) {
 		for _, pair := range gauge.Pairs {
 			for point := pair.Start; point < pair.End; point++ {
@@ -84,7 +84,7 @@ func sieveTest(ctx context.Context, t *estimate.Trial, o TestOptions) (statistic
 		return 0, nil, err
 	}
 	s := e.sieve
-	residuals, directions := s.beliefDirections(e.best.X)
+	residuals, directions := s.beliefDirections(ctx, e.best.X)
 	for _, direction := range directions {
 		statistic += math.Pow(floats.Dot(direction, residuals), 2)
 	}
@@ -97,6 +97,9 @@ func sieveTest(ctx context.Context, t *estimate.Trial, o TestOptions) (statistic
 		pulls = append(pulls, make([][testedBeliefs]float64, len(m.auctions))...)
 		scratch := make([][]float64, parallel.Workers())
 		parallel.For(len(m.auctions), func(worker, i int) {
+			if ctx.Err() != nil {
+				return
+			}
 			own := s.pairs(m.auctions[i].Bids)
 			own.add(&m.mean, -1)
 			scratch[worker] = own.flatten(scratch[worker][:0], pairsOf(&m.auctions[i])/math.Sqrt(m.size))
@@ -119,7 +122,7 @@ func sieveTest(ctx context.Context, t *estimate.Trial, o TestOptions) (statistic
 
 // beliefDirections returns the residuals at a fit with correct beliefs, and their derivatives
 // by a belief, less all that the other parameters can mimic.
-func (s *sieve) beliefDirections(x []float64) (residuals []float64, directions [][]float64) {
+func (s *sieve) beliefDirections(ctx context.Context, x []float64) (residuals []float64, directions [][]float64) {
 	free, first := *s, s.privateSize()
 	free.beliefs = testedBeliefs
 	x = slices.Insert(slices.Clone(x), first, make([]float64, testedBeliefs)...)
@@ -148,7 +151,7 @@ func (s *sieve) beliefDirections(x []float64) (residuals []float64, directions [
 	}
 	for i, unit := range others {
 		length := floats.Norm(unit, 2)
-		if !(length > 1e-9) {
+		if !(length > 1e-9) || ctx.Err() != nil {
 			continue
 		}
 		floats.Scale(1/length, unit)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/auctiondb/auctiondb/core/internal/estimate"
 	"github.com/auctiondb/auctiondb/core/internal/inversion"
 	"github.com/auctiondb/auctiondb/core/internal/order"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
@@ -70,6 +71,9 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 		if groups == nil {
 			continue
 		}
+		if err := estimate.CheckPopulations(len(r.Populations) + len(groups)); err != nil {
+			return err
+		}
 		populations, err := e.byType[t].Apart(ctx, data, groups, r)
 		if err != nil {
 			return err
@@ -98,6 +102,9 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 			"add the mix to GROUP BY", words.Ints(mixed))
 	}
 	for i := range r.Populations {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		p := &r.Populations[i]
 		fields[p.Counts[0].N].respond(p, slices.Index(e.types, p.Type))
 	}

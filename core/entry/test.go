@@ -41,11 +41,11 @@ func Test(ctx context.Context, sample auction.Sample, o TestOptions) (*model.Mod
 		if err != nil {
 			return err
 		}
-		draws, err := estimate.Resample(ctx, t, gauge.Read)
+		draws, noise, err := gauge.Resample(ctx, t)
 		if err != nil {
 			return err
 		}
-		e := equality{gauge, draws, contrast.NoiseOf(draws), rank}
+		e := equality{gauge, draws, noise, rank}
 		report := func(n int, pairs []contrast.Pair) {
 			statistic, pValue, theta := e.test(ctx, pairs)
 			r.Estimate("statistic", n, statistic)

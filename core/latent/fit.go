@@ -116,6 +116,9 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if e.Method == Likelihood {
 		results := make([]em.Result, 2)
 		parallel.For(len(results), func(_, i int) { results[i] = e.mixture.maximise(ctx, e.mixture.start([]float64{0.8, 0.5}[i])) })
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		first := slices.MaxFunc(results, func(a, b em.Result) int { return cmp.Compare(a.Objective, b.Objective) })
 		if e.best = e.mixture.end(ctx, e.mixture.prune(ctx, first, e.largest)); !e.best.Converged {
 			r.Warnf("the fit did not converge, so its numbers may be far from the best; try fewer counts")
@@ -161,6 +164,9 @@ func (e *estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.
 
 // store gives each count its share of the bids in each bin, and finds the values behind those.
 func (e *estimator) store(ctx context.Context, m *mixture, x []float64, data *prepare.Grouped, bids smooth.Empirical, r *record.Record) (err error) {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	bins, sizes, means := make([]int, len(bids.X)), make([]float64, len(e.shape.Edges)+1), make([]float64, len(e.shape.Edges)+1)
 	for i, bid := range bids.X {
 		bin, weight := e.shape.Bin(bid), bids.Weight(i, i+1)
@@ -180,6 +186,9 @@ func (e *estimator) store(ctx context.Context, m *mixture, x []float64, data *pr
 	var groups []prepare.Group
 	var thin []int
 	for k, seen := range expected.seen {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		own := prepare.Group{N: k + 2, Empirical: share(bids, bins, sizes, seen)}
 		if e.values.Takes(own, r) {
 			groups = append(groups, own)
@@ -220,9 +229,10 @@ func share(bids smooth.Empirical, bins []int, sizes, seen []float64) smooth.Empi
 	for last > 0 && floats.Sum(seen[last:]) < negligible*total && seen[last] < 0.1*total/float64(len(seen)) {
 		last--
 	}
-	own := smooth.Empirical{Cumulative: []float64{0}}
-	for i, bin := range bins {
-		if weight := bids.Weight(i, i+1) * seen[bin] / sizes[bin]; bin <= last && weight > 1e-9 {
+	end, _ := slices.BinarySearch(bins, last+1)
+	own := smooth.Empirical{X: make([]float64, 0, end), Cumulative: make([]float64, 1, end+1)}
+	for i, bin := range bins[:end] {
+		if weight := bids.Weight(i, i+1) * seen[bin] / sizes[bin]; weight > 1e-9 {
 			own.X, own.Cumulative = append(own.X, bids.X[i]), append(own.Cumulative, own.Size()+weight)
 		}
 	}

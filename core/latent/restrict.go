@@ -39,6 +39,9 @@ func (m *mixture) prune(ctx context.Context, best em.Result, largest int) em.Res
 	slices.SortStableFunc(places, func(a, b int) int { return cmp.Compare(e.participation[a-2][0], e.participation[b-2][0]) })
 	likelihood := e.likelihood
 	for _, n := range places {
+		if ctx.Err() != nil {
+			return best
+		}
 		fewer := *m
 		fewer.absent = append(slices.Clone(m.absent), make([]bool, m.counts-len(m.absent))...)
 		fewer.absent[n-2] = true
@@ -47,6 +50,9 @@ func (m *mixture) prune(ctx context.Context, best em.Result, largest int) em.Res
 		}
 		start, _ := fewer.step(best.X)
 		trial := em.Run(ctx, fewer.step, start, 10*m.tolerance(), maxRounds/4)
+		if ctx.Err() != nil {
+			return best
+		}
 		t, _ = m.view(trial.X)
 		if own := fewer.expect(t).likelihood; likelihood-own < float64(len(m.shape.Edges)+3) {
 			*m, best, likelihood = fewer, trial, own
@@ -69,12 +75,12 @@ func (m *mixture) end(ctx context.Context, first em.Result) em.Result {
 		}
 		ended.tops, removed = append(ended.tops, top), removed+len(bins)-top
 	}
-	if removed == 0 {
+	if removed == 0 || ctx.Err() != nil {
 		return first
 	}
 	start, _ := ended.step(first.X)
 	second := ended.maximise(ctx, start)
-	if u, _ := m.view(second.X); m.expect(t).likelihood-m.expect(u).likelihood > 4+float64(removed)/2 {
+	if u, _ := m.view(second.X); ctx.Err() != nil || m.expect(t).likelihood-m.expect(u).likelihood > 4+float64(removed)/2 {
 		return first
 	}
 	*m = ended
@@ -101,7 +107,7 @@ func (m *mixture) testBinomial(ctx context.Context, fit []float64) (pValue float
 		}
 	}
 	t, _ = m.view(free.maximise(ctx, fit).X)
-	if freedom < 1 {
+	if freedom < 1 || ctx.Err() != nil {
 		return math.NaN()
 	}
 	return distuv.ChiSquared{K: freedom}.Survival(max(2*(free.expect(t).likelihood-e.likelihood), 0))

@@ -28,10 +28,10 @@ func newInequality(ctx context.Context, t *estimate.Trial, o *TestOptions) (q *i
 	if q.Gauge, err = contrast.New(t.Sample, o.comparison(), t.Record); err != nil {
 		return nil, err
 	}
-	if q.draws, err = estimate.Resample(ctx, t, q.Read); err != nil {
+	if q.draws, q.noise, err = q.Resample(ctx, t); err != nil {
 		return nil, err
 	}
-	if q.noise = contrast.NoiseOf(q.draws); o.Analytic {
+	if o.Analytic {
 		q.noise = q.AnalyticNoise()
 	}
 	if size := math.Log(q.Bids); !o.PlugIn {

@@ -67,6 +67,9 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if e.setup, err = newSetup(&e.options, data, from.cells); err != nil {
 		return err
 	}
+	if err := e.afford(from, e.draws > 0); err != nil {
+		return err
+	}
 	e.coefficients = make([]float64, len(e.terms))
 	if len(e.terms) > 0 {
 		e.settle(ctx, from, e.coefficients, drawSettled, pilot(ctx))

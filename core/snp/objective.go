@@ -290,6 +290,9 @@ func (o *objective) residualsAt(x []float64) []float64 {
 
 // Squares implements leastsq.Problem.
 func (o *objective) Squares(x []float64) float64 {
+	if o.cancelled() {
+		return math.NaN()
+	}
 	residuals := o.residualsAt(x)
 	return floats.Dot(residuals, residuals)
 }
@@ -301,6 +304,9 @@ func (o *objective) Linearise(x []float64) (residuals []float64, derivatives [][
 		o.drifts = o.table(p, o.solve(o.supports(x, step), x))
 	}
 	for j := range x {
+		if o.cancelled() {
+			return nil, nil
+		}
 		column, moved := make([]float64, o.length(x)), slices.Clone(x)
 		moved[j] += step
 		switch term := j - o.shape.guessSize(); {

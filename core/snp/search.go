@@ -57,7 +57,7 @@ func (p *problem) minimise(ctx context.Context, s shape, start []float64) *solut
 	o, result := &objective{problem: p, shape: s}, &solution{shape: s}
 	result.X = start
 	for pass := 0; ; pass++ {
-		if p.segments > coarseSegments {
+		if p.segments > coarseSegments && !p.cancelled() {
 			o.correct(result.X)
 		}
 		if before := result.Squares; pass > 0 {
@@ -72,7 +72,7 @@ func (p *problem) minimise(ctx context.Context, s shape, start []float64) *solut
 	deltas := result.X[len(result.X)-result.order():]
 	result.distance = max(result.Squares-ridge*floats.Dot(deltas, deltas), 0)
 	result.score = result.Squares + p.penalty()*(1-math.Cbrt(1/float64(result.order()+1)))*math.Log10(math.Log10(p.size))
-	if math.IsNaN(result.score) {
+	if math.IsNaN(result.score) || p.cancelled() {
 		result.score = math.Inf(1)
 	}
 	return result

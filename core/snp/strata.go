@@ -54,6 +54,8 @@ var simulatedRanks = curve.Ranks(256, 1e4)
 // problem is a sample's moments, at some coefficients on the terms.
 type problem struct {
 	*setup
+	// cancelled reports that no more work is wanted. Its objective is then NaN.
+	cancelled    func() bool
 	from         sample
 	coefficients []float64
 	nodes        reserveNodes
@@ -62,6 +64,7 @@ type problem struct {
 
 func (s *setup) newProblem(ctx context.Context, from sample, coefficients []float64, seed int64) *problem {
 	p := &problem{setup: s, from: from, coefficients: slices.Clone(coefficients), nodes: s.reserveNodes(slices.Concat(from.cells, from.turnout), coefficients)}
+	p.cancelled = func() bool { return ctx.Err() != nil }
 	var random *rand.Rand
 	if s.Method == Simulated {
 		random = rand.New(rand.NewPCG(uint64(seed), simulationStream))
@@ -70,7 +73,7 @@ func (s *setup) newProblem(ctx context.Context, from sample, coefficients []floa
 		byCount := map[int]*stratum{}
 		a := accumulator{problem: p, random: random, vector: make([]float64, s.instruments.size()), variables: make([]float64, len(s.terms)+1)}
 		for i := range cells {
-			if i%1024 == 0 && ctx.Err() != nil {
+			if i%64 == 0 && p.cancelled() {
 				break
 			}
 			c := &cells[i]
@@ -81,8 +84,8 @@ func (s *setup) newProblem(ctx context.Context, from sample, coefficients []floa
 		}
 		p.strata = append(p.strata, slices.SortedFunc(maps.Values(byCount), func(a, b *stratum) int { return cmp.Compare(a.n, b.n) })...)
 	}
-	for _, st := range p.strata {
-		st.compress()
+	for i := 0; i < len(p.strata) && !p.cancelled(); i++ {
+		p.strata[i].compress()
 	}
 	return p
 }

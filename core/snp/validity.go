@@ -59,6 +59,9 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 			}
 		}
 	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	simulate := func(random *rand.Rand) *problem {
 		drawn := f.simulate(random, strategies)
 		if regressed {

@@ -1,6 +1,7 @@
 package bootstrap
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -37,11 +38,12 @@ type Reading struct {
 	index   *record.Index
 }
 
-// NewCollector prepares for draws around a fit, for the pool and some counts.
-func NewCollector(m *model.Model, r *record.Record, counts []int, draws int) *Collector {
+// NewCollector prepares for draws around a fit, for the pool and some counts. Once ctx is
+// cancelled, it and every method return early, with results that mean nothing.
+func NewCollector(ctx context.Context, m *model.Model, r *record.Record, counts []int) *Collector {
 	c := &Collector{index: r.Index, distributions: m.Distributions()}
 	types := append([]string{""}, m.Types()...)
-	for i := range len(types) * (1 + len(counts)) {
+	for i := 0; i < len(types)*(1+len(counts)) && ctx.Err() == nil; i++ {
 		s := scope{n: append([]int{0}, counts...)[i/len(types)], bidders: types[i%len(types)]}
 		s.ranks, s.x = make([][]float64, len(c.distributions)), make([][]float64, len(c.distributions))
 		for _, row := range s.summary(m) {
@@ -64,7 +66,21 @@ func NewCollector(m *model.Model, r *record.Record, counts []int, draws int) *Co
 		}
 		c.scopes = append(c.scopes, s)
 	}
-	for _, estimate := range c.Read(m, r).numbers {
+	return c
+}
+
+// Bytes is about how much is kept of each draw.
+func (c *Collector) Bytes() int {
+	numbers := len(c.scopes) * (3*len(c.distributions) + 2) * len(record.BandShares)
+	for _, s := range c.scopes {
+		numbers += len(s.names)
+	}
+	return 4 * numbers
+}
+
+// Start takes the fit's own numbers, and makes room for the draws.
+func (c *Collector) Start(ctx context.Context, m *model.Model, r *record.Record, draws int) {
+	for _, estimate := range c.Read(ctx, m, r).numbers {
 		c.series = append(c.series, newSeries(estimate, draws))
 	}
 	if r.Index != nil {
@@ -72,7 +88,6 @@ func NewCollector(m *model.Model, r *record.Record, counts []int, draws int) *Co
 			c.effects = append(c.effects, make([]moments, len(factor.Levels)))
 		}
 	}
-	return c
 }
 
 func (s *scope) query(of string) *model.Query { return &model.Query{N: s.n, Type: s.bidders, Of: of} }
@@ -84,9 +99,12 @@ func (s *scope) summary(m *model.Model) []model.Row {
 
 // Read takes the numbers of one draw, in the order in which Bands uses them. It
 // may run on many goroutines.
-func (c *Collector) Read(m *model.Model, r *record.Record) Reading {
+func (c *Collector) Read(ctx context.Context, m *model.Model, r *record.Record) Reading {
 	numbers := make([]float64, 0, len(c.series))
 	for _, s := range c.scopes {
+		if ctx.Err() != nil {
+			return Reading{}
+		}
 		rows := s.summary(m)
 		for _, name := range s.names {
 			value := math.NaN()
@@ -139,7 +157,7 @@ func (c *Collector) Add(reading Reading) {
 }
 
 // Bands sums up the draws at a confidence level.
-func (c *Collector) Bands(level float64) *record.Bands {
+func (c *Collector) Bands(ctx context.Context, level float64) *record.Bands {
 	bands := &record.Bands{Level: level}
 	rest, points := c.series, len(record.BandShares)
 	take := func(count int) (taken []series) {
@@ -147,6 +165,9 @@ func (c *Collector) Bands(level float64) *record.Bands {
 		return taken
 	}
 	for _, s := range c.scopes {
+		if ctx.Err() != nil {
+			return nil
+		}
 		for i, row := range take(len(s.names)) {
 			spread := row.spread(level)
 			if strings.HasPrefix(s.names[i], "mean_value") {
@@ -171,7 +192,7 @@ func (c *Collector) Bands(level float64) *record.Bands {
 			bands.Revenue = append(bands.Revenue, revenueBands(s.n, revenue, noSale, level))
 		}
 	}
-	for j := range rest {
+	for j := 0; j < len(rest) && ctx.Err() == nil; j++ {
 		bands.SlopeErrors = append(bands.SlopeErrors, record.Number(rest[j].spread(level).se))
 		for k := range rest {
 			bands.SlopeCorrelations = append(bands.SlopeCorrelations, correlation(&rest[j], &rest[k]))

@@ -34,6 +34,9 @@ func Run[T any](ctx context.Context, draws int, seed int64, progress func(done, 
 			return err
 		}
 		for _, result := range results[:size] {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			collect(result)
 		}
 	}

@@ -72,7 +72,7 @@ func quantile(sorted []float64, rank float64) float64 {
 
 // correlation is 0 where it has no meaning.
 func correlation(a, b *series) float64 {
-	var x, y []float64
+	x, y := make([]float64, 0, len(a.draws)), make([]float64, 0, len(a.draws))
 	for i := range a.draws {
 		if sum := a.draws[i] + b.draws[i]; sum-sum == 0 {
 			x, y = append(x, float64(a.draws[i])), append(y, float64(b.draws[i]))

@@ -69,6 +69,8 @@ type Gauge struct {
 const (
 	minBids, minAuctions = 50, 10 // of a count that is compared
 	maxCounts            = 50
+	// maxScaled bounds a bid in the unit of gaps, so that their variances cannot overflow.
+	maxScaled = 1e50
 )
 
 func enough(bids smooth.Empirical, n int) bool {
@@ -119,6 +121,12 @@ func newGauge(data *prepare.Grouped, r *record.Record) (g *Gauge, bids []smooth.
 	for _, group := range groups {
 		g.counts, bids, g.Bids = append(g.counts, group.N), append(bids, group.Empirical), g.Bids+group.Size()
 		g.unit = max(g.unit, cmp.Or(group.Quantile(0.9)-group.Quantile(0.1), group.Span()))
+	}
+	for _, own := range bids {
+		if !(max(-g.scaled(own.X[0]), g.scaled(own.X[len(own.X)-1])) < maxScaled) {
+			return nil, nil, record.Unfitf(record.NotIdentified,
+				"the bids span too many orders of magnitude for their counts to be compared; check them for errors")
+		}
 	}
 	return g, bids, nil
 }

@@ -1,6 +1,7 @@
 package contrast
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
@@ -27,11 +28,11 @@ func (g *Gauge) AnalyticNoise() Noise {
 	return noise
 }
 
-// NoiseOf returns the noise among bootstrap draws.
-func NoiseOf(draws []*Gaps) Noise {
+// noiseOf returns the noise among bootstrap draws.
+func noiseOf(ctx context.Context, draws []*Gaps) Noise {
 	noise := make(Noise, len(draws[0].Bid))
 	bid, markup := make([]float64, len(draws)), make([]float64, len(draws))
-	for point := range noise {
+	for point := 0; point < len(noise) && ctx.Err() == nil; point++ {
 		for i, draw := range draws {
 			bid[i], markup[i] = draw.Bid[point], draw.Markup[point]
 		}

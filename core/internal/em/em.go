@@ -22,6 +22,9 @@ func Run(ctx context.Context, step Step, x []float64, tolerance float64, rounds 
 	r, longest := Result{X: x, Objective: math.Inf(-1)}, 2.0
 	for ; rounds > 0 && !r.Converged && ctx.Err() == nil; rounds-- {
 		first, _ := step(r.X)
+		if ctx.Err() != nil {
+			break
+		}
 		second, objective := step(first)
 		r.Converged, r.Objective = !(objective-r.Objective > tolerance), objective
 
@@ -34,7 +37,7 @@ func Run(ctx context.Context, step Step, x []float64, tolerance float64, rounds 
 			moved, bent = moved+first[i]*moves[i]*moves[i], bent+first[i]*bends[i]*bends[i]
 		}
 		length, leap := min(math.Sqrt(moved/bent), longest), moves
-		if !(length > 1) {
+		if !(length > 1) || ctx.Err() != nil {
 			r.X = second
 			continue
 		}

@@ -4,6 +4,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -69,16 +70,16 @@ func (job *Job) fit(ctx context.Context, r *record.Record) error {
 	if err != nil {
 		return err
 	}
-	if !job.Rules.Shock {
+	if !job.Rules.Shock && ctx.Err() == nil {
 		warnOfCorrelation(grouped, r)
 	}
-	if !r.Bounded {
+	if !r.Bounded && ctx.Err() == nil {
 		warnOfNegativeCosts(m, grouped, r)
 		warnOfTail(m, r)
 		warnOfEdge(m, r)
 	}
-	if job.Options.Boot == 0 {
-		return nil
+	if err := ctx.Err(); err != nil || job.Options.Boot == 0 {
+		return err
 	}
 	return job.bootstrap(ctx, data, m, r)
 }
@@ -88,8 +89,9 @@ func complete(ctx context.Context, fit func(context.Context, *prepare.Grouped, *
 	grouped *prepare.Grouped, r *record.Record,
 ) (*model.Model, error) {
 	r.Index = grouped.Index
-	if err := errors.Join(fit(ctx, grouped, r), ctx.Err()); err != nil {
-		return nil, err
+	// A fit that was cut short may take its own half-done work for thin data.
+	if err := fit(ctx, grouped, r); err != nil || ctx.Err() != nil {
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	r.Estimates = append(r.Estimates, grouped.Estimates(r.Index)...)
 	if r.Check() != nil {

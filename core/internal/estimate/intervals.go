@@ -3,6 +3,7 @@ package estimate
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math/rand/v2"
 
 	"github.com/auctiondb/auctiondb/core/internal/bootstrap"
@@ -34,7 +35,16 @@ func (job *Job) bootstrap(ctx context.Context, data *prepare.Data, m *model.Mode
 		r.Warnf("%s are too few for intervals at this level; give 'boot' at least %s", words.Count(float64(draws), "draw"), words.Whole(needed))
 	}
 
-	collector := bootstrap.NewCollector(m, r, bandCounts(r), draws)
+	counts := bandCounts(r)
+	if scopes := (1 + len(counts)) * (1 + len(m.Types())); scopes > maxPopulations {
+		return fmt.Errorf("'boot' would give intervals for %s pairs of a type and an n, and the limit is %s; merge types, or leave 'boot' out",
+			words.Whole(float64(scopes)), words.Whole(maxPopulations))
+	}
+	collector := bootstrap.NewCollector(ctx, m, r, counts)
+	if err := cmp.Or(ctx.Err(), checkDraws(draws, collector.Bytes())); err != nil {
+		return err
+	}
+	collector.Start(ctx, m, r, draws)
 	scratch := make([]prepare.Scratch, parallel.Workers())
 	failed := 0
 	err := bootstrap.Run(ctx, draws, seed, job.Options.Progress,
@@ -45,7 +55,7 @@ func (job *Job) bootstrap(ctx context.Context, data *prepare.Data, m *model.Mode
 			if err != nil {
 				return nil
 			}
-			return new(collector.Read(drawn, own))
+			return new(collector.Read(ctx, drawn, own))
 		},
 		func(reading *bootstrap.Reading) {
 			if reading == nil {
@@ -63,8 +73,8 @@ func (job *Job) bootstrap(ctx context.Context, data *prepare.Data, m *model.Mode
 	case failed > 0:
 		r.Warnf("%d of the %d bootstrap draws could not be fitted, and were left out", failed, draws)
 	}
-	r.Bands = collector.Bands(level)
-	return nil
+	r.Bands = collector.Bands(ctx, level)
+	return ctx.Err()
 }
 
 // bandCounts lists the counts that get intervals of their own. A single

@@ -46,11 +46,27 @@ func RunTest(ctx context.Context, job Job, test func(*Trial) error) (m *model.Mo
 	t := &Trial{Record: job.newRecord(), options: job.Options}
 	t.Record.Bare = true
 	if t.data, t.Sample, err = prepare.New(ctx, job.Sample, job.Options, job.Rules, t.Record); err == nil {
-		err = test(t)
+		if err = test(t); err == nil {
+			err = checkStatistic(t.Record)
+		}
 		t.Record.Estimates = append(t.Record.Estimates, t.Sample.Estimates(t.Sample.Index)...)
 	}
 	return finish(t.Record, cmp.Or(ctx.Err(), err))
 }
+
+// checkStatistic keeps a statistic that could not be computed from passing for a rare one.
+func checkStatistic(r *record.Record) error {
+	for _, s := range r.Estimates {
+		if x := float64(s.Value); s.Name == "statistic" && s.N == 0 && x-x != 0 {
+			return record.Unfitf(record.NotIdentified, "the statistic cannot be computed, as the bids are too coarse or a few are "+
+				"far from the rest; check them for errors")
+		}
+	}
+	return nil
+}
+
+// Afford refuses draws that would not fit in memory, if each keeps so many bytes.
+func (t *Trial) Afford(bytesEach int) error { return checkDraws(t.options.Boot, bytesEach) }
 
 // Resample returns what read makes of each bootstrap draw, without those for which
 // it has no answer. read runs on many goroutines, and must not keep the draw.

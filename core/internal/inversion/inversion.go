@@ -80,6 +80,9 @@ func (e *Estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	var thin, falling []int
 	var gap float64
 	for _, g := range groups {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		own := e.tuning[g.N]
 		population, pooled := e.population(g, e.curves(g, own))
 		r.Populations = append(r.Populations, population)
@@ -113,12 +116,15 @@ func (e *Estimator) Takes(g prepare.Group, r *record.Record) bool {
 }
 
 // Refit implements estimate.Estimator.
-func (e *Estimator) Refit(_ context.Context, data *prepare.Grouped, r *record.Record) error {
+func (e *Estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.Record) error {
 	groups, err := e.layOut(data, r)
 	if err != nil {
 		return err
 	}
 	for _, g := range groups {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		own := e.tuning[g.N].forDraw(g)
 		if own.spline.Prior == nil && g.Span() == 0 {
 			return record.Unfitf(record.NotIdentified, "the bids do not vary")

@@ -51,7 +51,7 @@ func (e *Estimator) tune(ctx context.Context, groups []*group) {
 	})
 	alone := slices.Clone(tunings)
 	parallel.For(len(groups), func(_, j int) {
-		if len(groups) > 1 && (groups[j].Size() < borrowBelow || groups[j].Span() == 0) {
+		if len(groups) > 1 && ctx.Err() == nil && (groups[j].Size() < borrowBelow || groups[j].Span() == 0) {
 			fit(j, borrowed(j, groups, alone))
 		}
 	})

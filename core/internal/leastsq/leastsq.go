@@ -46,6 +46,9 @@ func Minimise(ctx context.Context, p Problem, x []float64, tolerance float64) Re
 		r.Squares = floats.Dot(residuals, residuals)
 		var largest float64
 		for j, column := range derivatives {
+			if ctx.Err() != nil {
+				return r
+			}
 			descent[j] = -floats.Dot(column, residuals)
 			for k := range j + 1 {
 				normal[k*size+j] = 0
@@ -64,7 +67,7 @@ func Minimise(ctx context.Context, p Problem, x []float64, tolerance float64) Re
 		enough := tolerance + 1e-3*r.Squares
 		for ; ; damping = max(8*damping, 1e-9*largest) {
 			step, solved := solve(normal, descent, damping+1e-14*largest)
-			if damping > 1e6*largest {
+			if !(damping <= 1e6*largest && damping < math.Inf(1)) || ctx.Err() != nil {
 				return r
 			}
 			if !solved || floats.Norm(step, math.Inf(1)) > maxMove {

@@ -72,7 +72,10 @@ func (d *Data) localise(numeric []auction.Numeric, r *record.Record) error {
 	return d.enough(r)
 }
 
-func (d *Data) listCounts() {
+// maxCounts bounds the different n that are fitted apart, since each borrows from all the others.
+const maxCounts = 500
+
+func (d *Data) listCounts() error {
 	d.slots = make([]int32, slices.Max(d.n)+1)
 	for _, n := range d.n {
 		d.slots[n] = 1
@@ -83,6 +86,11 @@ func (d *Data) listCounts() {
 			d.counts = append(d.counts, n)
 		}
 	}
+	if d.groupCount() > maxCounts {
+		return fmt.Errorf("n has %s different values, and the limit is %d; check that it is the number of bidders, "+
+			"and round large ones or fit a range of n at a time", words.Whole(float64(len(d.counts))), maxCounts)
+	}
+	return nil
 }
 
 // newDesign sets up the regression of the bid, or its logarithm, on an effect

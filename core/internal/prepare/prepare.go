@@ -99,7 +99,9 @@ func New(ctx context.Context, sample auction.Sample, options auction.Options, ru
 	if err := d.localise(sample.Numeric, r); err != nil {
 		return nil, nil, err
 	}
-	d.listCounts()
+	if err := d.listCounts(); err != nil {
+		return nil, nil, err
+	}
 	if err := d.newDesign(sample, r); err != nil {
 		return nil, nil, err
 	}

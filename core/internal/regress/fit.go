@@ -30,7 +30,7 @@ type Fit struct {
 // the relative tolerance given.
 func (d *Design) Fit(ctx context.Context, weights []float64, tolerance float64) Fit {
 	width, last := d.width, d.width-1
-	cellWeights, cellSums, products := d.accumulate(weights)
+	cellWeights, cellSums, products := d.accumulate(ctx, weights)
 	factors := newFactorSystem(d, cellWeights)
 	total := floats.Sum(cellWeights)
 
@@ -84,19 +84,25 @@ func finite(scale float64) float64 {
 }
 
 // accumulate is the one pass over the rows. Of the matrix of products it fills
-// the upper triangle.
-func (d *Design) accumulate(weights []float64) (cellWeights, cellSums, products []float64) {
+// the upper triangle. Once cancelled it skips those, which are most of the work.
+func (d *Design) accumulate(ctx context.Context, weights []float64) (cellWeights, cellSums, products []float64) {
 	width := d.width
 	cellWeights, cellSums = make([]float64, d.cells), make([]float64, d.cells*width)
 	products = make([]float64, width*width)
+	stopped := false
 	for i, cell := range d.cell {
+		if i%1024 == 0 {
+			stopped = ctx.Err() != nil
+		}
 		weight := 1.0
 		if weights != nil {
 			if weight = weights[i]; weight == 0 {
 				continue
 			}
 		}
-		cellWeights[cell] += weight
+		if cellWeights[cell] += weight; stopped {
+			continue
+		}
 		row, sums := d.table[i*width:(i+1)*width], cellSums[int(cell)*width:][:width]
 		for j, x := range row {
 			x *= weight

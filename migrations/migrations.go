@@ -115,9 +115,7 @@ func (m migration) apply(c Conn, inStatement bool) error {
 			_, err = c.Query(`RELEASE auctiondb_migration`)
 		}
 		if err != nil {
-			// These fail only if SQLite has already rolled back by itself.
-			_, _ = c.Query(`ROLLBACK TO auctiondb_migration`)
-			_, _ = c.Query(`RELEASE auctiondb_migration`)
+			undo(c)
 		}
 	case inStatement && strings.Contains(err.Error(), "SQL statements in progress"):
 		err = m.run(c)
@@ -126,6 +124,18 @@ func (m migration) apply(c Conn, inStatement bool) error {
 		return fmt.Errorf("migration %d (%s): %w", m.version, m.name, err)
 	}
 	return nil
+}
+
+// undo leaves the connection as it was before the savepoint.
+func undo(c Conn) {
+	if _, err := c.Query(`ROLLBACK TO auctiondb_migration`); err != nil {
+		return // SQLite has already rolled back by itself
+	}
+	// Only an outermost savepoint can fail here: its release commits, which a reader can block.
+	// Left open, that transaction would take in the host's later writes, and lose them.
+	if _, err := c.Query(`RELEASE auctiondb_migration`); err != nil {
+		_, _ = c.Query(`ROLLBACK`)
+	}
 }
 
 const createVersions = `CREATE TABLE IF NOT EXISTS main.auctiondb_migrations (

@@ -8,7 +8,7 @@ import (
 
 // A Temp is an open file that is gone once it is closed.
 type Temp struct {
-	*os.File
+	file     *os.File
 	unlinked bool
 }
 
@@ -22,11 +22,23 @@ func File() (*Temp, error) {
 	return &Temp{file, os.Remove(file.Name()) == nil}, nil
 }
 
+// Write adds to the end of the file.
+func (t *Temp) Write(p []byte) (int, error) {
+	n, err := t.file.Write(p)
+	if err != nil {
+		err = fmt.Errorf("cannot write a temporary file (%w); free some space there, or set TMPDIR to a folder with room", err)
+	}
+	return n, err
+}
+
+// ReadAt implements io.ReaderAt.
+func (t *Temp) ReadAt(p []byte, offset int64) (int, error) { return t.file.ReadAt(p, offset) }
+
 // Close closes and removes the file.
 func (t *Temp) Close() error {
-	err := t.File.Close()
+	err := t.file.Close()
 	if !t.unlinked {
-		_ = os.Remove(t.Name())
+		_ = os.Remove(t.file.Name())
 	}
 	return err
 }

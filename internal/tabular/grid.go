@@ -26,22 +26,29 @@ type grid struct {
 // newGrid sets the table's Header and Next.
 func newGrid(t *Table, source func() (Row, error), opts Options) (*grid, error) {
 	g := &grid{Table: t, source: source}
-	for g.err == nil && (len(g.ahead) < sampleRows || g.ahead[len(g.ahead)-1].Line < opts.Header) {
-		g.readAhead()
-	}
+	g.sample(opts.Header)
 	if len(g.ahead) == 0 {
 		if errors.Is(g.err, io.EOF) {
 			return nil, errors.New("the file is empty")
 		}
 		return nil, g.err
 	}
+	if slices.ContainsFunc(g.ahead, func(r Row) bool { return r.Line >= opts.Header }) || errors.Is(g.err, io.EOF) {
+		return g, g.start(opts)
+	}
+	return nil, g.err
+}
+
+// start finds the header in the sample.
+func (g *grid) start(opts Options) error {
+	t := g.Table
 	at := findHeader(g.ahead, opts.Fits)
 	if opts.Header > 0 {
 		if at = slices.IndexFunc(g.ahead, func(r Row) bool { return r.Line == opts.Header }); at < 0 {
-			return nil, fmt.Errorf("--header: %s %d is empty or past the end", t.Unit, opts.Header)
+			return fmt.Errorf("--header: %s %d is empty or past the end", t.Unit, opts.Header)
 		}
 	} else if header := g.ahead[at]; !namesColumns(header) {
-		return nil, fmt.Errorf("%s %d holds numbers where the columns' names should be: %q; add a header row, or name its %[1]s with --header",
+		return fmt.Errorf("%s %d holds numbers where the columns' names should be: %q; add a header row, or name its %[1]s with --header",
 			t.Unit, header.Line, summary(header))
 	}
 	t.Header, t.Next = g.ahead[at], g.next
@@ -49,7 +56,21 @@ func newGrid(t *Table, source func() (Row, error), opts Options) (*grid, error) 
 		t.notef("the header is %s %d, so what stands above it is left out, starting with %q (--header changes that)", t.Unit, t.Header.Line, summary(g.ahead[0]))
 	}
 	g.ahead = g.ahead[at+1:]
-	return g, nil
+	return nil
+}
+
+// sample reads the rows among which the header is. Of those above a stated one it keeps only the first.
+func (g *grid) sample(header int) {
+	for size := 0; len(g.ahead) < sampleRows && size < maxRecord; {
+		if g.readAhead(); g.err != nil {
+			return
+		}
+		if last := len(g.ahead) - 1; g.ahead[last].Line >= header {
+			size += g.ahead[last].size()
+		} else {
+			g.ahead = g.ahead[:1]
+		}
+	}
 }
 
 func (g *grid) readAhead() {
@@ -169,7 +190,7 @@ func (g *grid) isRemark(row Row) bool {
 		return false
 	}
 	first := slices.IndexFunc(row.Cells, func(c string) bool { return c != "" })
-	return allBlank(row.Cells[first+1:]) && strings.ContainsAny(row.Cells[first], " :") && allWords(row)
+	return allBlank(row.Cells[first+1:]) && len(row.Cells[first]) < maxRecord/sampleRows && strings.ContainsAny(row.Cells[first], " :") && allWords(row)
 }
 
 func (g *grid) onlyRemarksRemain() bool {

@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/json"
@@ -13,6 +14,17 @@ import (
 
 // maxDepth is how many levels of objects become columns.
 const maxDepth = 8
+
+// maxNesting is where encoding/json stops. Its tokens have no such limit.
+const maxNesting = 10_000
+
+// maxKey bounds a column's title, which repeats the keys of all the objects around it.
+const maxKey = 4096
+
+var (
+	errNested     = fmt.Errorf("the JSON is nested more than %d deep; %s", maxNesting, jsonAdvice)
+	errLongRecord = fmt.Errorf("a record is longer than %d MB; %s", maxRecord>>20, jsonAdvice)
+)
 
 // A jsonShape is what a pass over all records learns: their keys, and where they are.
 type jsonShape struct {
@@ -107,7 +119,7 @@ func (s *jsonShape) findWrapper(f *File, opts Options) error {
 		if err != nil {
 			return r.explain(err)
 		}
-		if first == json.Delim('[') && second == json.Delim('{') {
+		if first == json.Delim('[') && second == json.Delim('{') && len(lists) < 2 {
 			lists = append(lists, fmt.Sprint(key))
 		}
 		_, nested := first.(json.Delim)
@@ -117,7 +129,7 @@ func (s *jsonShape) findWrapper(f *File, opts Options) error {
 	case err != nil || r.More():
 		return r.explain(err)
 	case len(lists) > 1:
-		return fmt.Errorf("the rows could be those of %q or of %q; save one of them alone", lists[0], lists[1])
+		return fmt.Errorf("the rows could be those of %q or of %q; save one of them alone", Shorten(lists[0]), Shorten(lists[1]))
 	case len(lists) == 1:
 		s.wrapper, s.wrapped = lists[0], true
 	case !flat:
@@ -179,7 +191,9 @@ func (r *jsonReader) skip() (first, second json.Token, err error) {
 		}
 		switch token {
 		case json.Delim('['), json.Delim('{'):
-			depth++
+			if depth++; depth > maxNesting {
+				return nil, nil, errNested
+			}
 		case json.Delim(']'), json.Delim('}'):
 			depth--
 		}
@@ -204,8 +218,11 @@ func (r *jsonReader) next(set func(key, text string, number bool) error) error {
 	if err := r.Decode(&record); err != nil {
 		return r.explain(err)
 	}
+	if len(record) > maxRecord {
+		return errLongRecord
+	}
 	if record[0] != '{' {
-		return fmt.Errorf("record %d is %s, not an object; %s", r.count, Shorten(string(record)), jsonAdvice)
+		return fmt.Errorf("record %d is %s, not an object; %s", r.count, Shorten(string(record[:min(len(record), 400)])), jsonAdvice)
 	}
 	if err := flatten(record, "", 1, set); err != nil {
 		return fmt.Errorf("record %d: %w", r.count, err)
@@ -234,6 +251,9 @@ func flatten(object []byte, prefix string, depth int, set func(key, text string,
 	for err == nil && d.More() {
 		name, _ := d.Token()
 		key := prefix + fmt.Sprint(name)
+		if len(key) > maxKey {
+			return fmt.Errorf("the key %q is longer than %d bytes; shorten it", Shorten(key), maxKey)
+		}
 		var value json.RawMessage
 		if err = d.Decode(&value); err != nil {
 			break
@@ -265,6 +285,9 @@ func (r *jsonReader) explain(err error) error {
 		return damaged("JSON", fmt.Sprintf("it ends at record %d", r.count))
 	}
 	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
+		if strings.HasSuffix(err.Error(), "exceeded max depth") {
+			return errNested
+		}
 		return fmt.Errorf("the JSON is not valid at record %d: %w; it allows no NaN, Infinity, comments or trailing commas", max(1, r.count), err)
 	}
 	return err
@@ -272,16 +295,26 @@ func (r *jsonReader) explain(err error) error {
 
 // checkedText stops at what encoding/json would silently replace, and at a value too long to hold.
 type checkedText struct {
-	in        interface{ ReadRune() (rune, int, error) }
+	in        *bufio.Reader
 	converted bool
 	unbroken  int // bytes since the reader last began a value
 }
 
 func (c *checkedText) Read(p []byte) (n int, err error) {
 	if c.unbroken > maxRecord {
-		return 0, fmt.Errorf("a record is longer than %d MB; %s", maxRecord>>20, jsonAdvice)
+		return 0, errLongRecord
 	}
-	for n+utf8.UTFMax <= min(len(p), 64<<10) {
+	// Reads grow with the value, since the decoder goes over a run of spaces again after each.
+	for most := min(len(p), 64<<10+min(c.unbroken, maxRecord-c.unbroken)); n+utf8.UTFMax <= most; {
+		if run, _ := c.in.Peek(min(c.in.Buffered(), most-n)); len(run) > 0 && run[0] < utf8.RuneSelf {
+			size := 0
+			for size < len(run) && run[size] < utf8.RuneSelf {
+				size++
+			}
+			n += copy(p[n:], run[:size])
+			_, _ = c.in.Discard(size)
+			continue
+		}
 		r, size, err := c.in.ReadRune()
 		if err != nil {
 			return n, err

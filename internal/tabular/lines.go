@@ -15,18 +15,21 @@ type lines struct {
 	scanner   *bufio.Scanner
 	converted bool // a decoder has put U+FFFD for whatever it could not read
 	number    int  // of the last line returned
+	searched  int  // bytes of the next line that are known not to end it
+	accented  bool // some line since this was cleared is not ASCII
 }
 
 func newLines(text io.Reader, converted bool) *lines {
-	s := bufio.NewScanner(text)
-	s.Buffer(make([]byte, 64<<10), maxRecord)
-	s.Split(splitLine)
-	return &lines{scanner: s, converted: converted}
+	l := &lines{scanner: bufio.NewScanner(text), converted: converted}
+	l.scanner.Buffer(make([]byte, 64<<10), maxRecord)
+	l.scanner.Split(l.split)
+	return l
 }
 
-func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
+// split is called after every read, so it goes on where it left off.
+func (l *lines) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
 	i := -1
-	for from := 0; i < 0 && from < len(data); from += 256 { // in pieces, since either byte may never come
+	for from := l.searched; i < 0 && from < len(data); from += 256 { // in pieces, since either byte may never come
 		piece := data[from:min(len(data), from+256)]
 		if at := bytes.IndexByte(piece, '\n'); at >= 0 {
 			piece, i = piece[:at], from+at
@@ -35,10 +38,11 @@ func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
 			i = from + at
 		}
 	}
-	switch {
+	switch l.searched = 0; {
 	case i < 0 && atEOF && len(data) > 0:
 		return len(data), data, nil
 	case i < 0, data[i] == '\r' && i+1 == len(data) && !atEOF:
+		l.searched = max(len(data)-1, 0)
 		return 0, nil, nil
 	case bytes.HasPrefix(data[i:], []byte("\r\n")):
 		return i + 2, data[:i], nil
@@ -70,7 +74,8 @@ func (l *lines) next() (string, error) {
 	case l.converted && strings.ContainsRune(line, utf8.RuneError):
 		return "", fmt.Errorf("line %d has bytes that the file's encoding does not allow; check --encoding", l.number)
 	}
-	return compose(line), nil
+	l.accented = true
+	return line, nil
 }
 
 // nearInvalid returns the bytes around the first one that is not UTF-8.

@@ -2,7 +2,6 @@ package tabular
 
 import (
 	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -26,6 +25,9 @@ func parquetErrors(err *error) {
 // openParquet reads flat columns, and those of structs as outer.inner.
 func openParquet(f *File, _ Options) (t *Table, err error) {
 	defer parquetErrors(&err)
+	if err := checkParquet(f); err != nil {
+		return nil, err
+	}
 	file, err := parquet.OpenFile(f, f.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, damaged("Parquet file", err)
@@ -53,7 +55,13 @@ func openParquet(f *File, _ Options) (t *Table, err error) {
 				return Row{}, err
 			}
 			row.Line++
+			size := 0
 			for _, v := range values {
+				if kind := v.Kind(); kind == parquet.ByteArray || kind == parquet.FixedLenByteArray {
+					if size += len(v.ByteArray()); size > maxRecord {
+						return Row{}, fmt.Errorf("row %d: %w", row.Line, errLongCell)
+					}
+				}
 				if i := v.Column(); !v.IsNull() {
 					row.Cells[i], row.Typed[i] = readers[i](v)
 				}
@@ -139,7 +147,7 @@ func physicalText(v parquet.Value) (string, bool) {
 		return timeText(time.Unix(86400*(int64(binary.LittleEndian.Uint32(b[8:]))-unixEpoch), int64(binary.LittleEndian.Uint64(b)))), false
 	}
 	if b := v.ByteArray(); !utf8.Valid(b) || v.Kind() == parquet.FixedLenByteArray {
-		return "x'" + hex.EncodeToString(b) + "'", false
+		return hexText(b), false
 	}
 	return tidy(string(v.ByteArray())), false
 }
@@ -162,7 +170,9 @@ func decimalText(v parquet.Value, scale int) string {
 	unscaled := new(big.Int)
 	if kind := v.Kind(); kind == parquet.Int32 || kind == parquet.Int64 {
 		unscaled.SetInt64(whole(v))
-	} else if b := v.ByteArray(); len(b) > 0 {
+	} else if b := v.ByteArray(); len(b) > 1000 { // far beyond any REAL, and slow to write in decimal
+		return hexText(b)
+	} else if len(b) > 0 {
 		if unscaled.SetBytes(b); b[0] >= 0x80 {
 			unscaled.Sub(unscaled, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
 		}

@@ -16,6 +16,7 @@ type records struct {
 	lines     *lines
 	delimiter string
 	cells     []string
+	size      int // of the record's lines
 }
 
 // digitsFormula is how some exports keep a spreadsheet from dropping leading zeros.
@@ -32,6 +33,12 @@ func (r *records) next() (Row, error) {
 		if err := r.split(line); err != nil {
 			return Row{}, err
 		}
+		if r.lines.accented { // not before now, since composing turns a Greek question mark into a semicolon
+			for i, cell := range r.cells {
+				r.cells[i] = tidy(cell)
+			}
+			r.lines.accented = false
+		}
 		if !allBlank(r.cells) {
 			return Row{Line: start, Cells: r.cells}, nil
 		}
@@ -43,7 +50,7 @@ func allBlank(cells []string) bool {
 }
 
 func (r *records) split(rest string) error {
-	r.cells = r.cells[:0]
+	r.cells, r.size = r.cells[:0], len(rest)
 	if len(r.delimiter) == 1 && len(rest) < 16*maxColumns && strings.IndexByte(rest, '"') < 0 { // the usual line
 		start, delimiter := 0, r.delimiter[0]
 		for i := range len(rest) {
@@ -110,10 +117,14 @@ func (r *records) quoted(text string) (cell, rest string, err error) {
 			text = after[1:]
 		default:
 			b.WriteByte('\n')
-			if text, err = r.lines.next(); errors.Is(err, io.EOF) || b.Len() > maxRecord {
+			if text, err = r.lines.next(); errors.Is(err, io.EOF) {
 				return "", "", fmt.Errorf("line %d, column %d: a quote opens and never closes; close it or remove it", opened, len(r.cells)+1)
 			} else if err != nil {
 				return "", "", err
+			}
+			if r.size += 1 + len(text); r.size > maxRecord {
+				return "", "", fmt.Errorf("line %d, column %d: a quote opens, and the row runs on for more than %d MB; close the quote or remove it",
+					opened, len(r.cells)+1, maxRecord>>20)
 			}
 		}
 	}

@@ -22,7 +22,10 @@ type merge struct {
 	typed               bool
 }
 
-var mergedRange = regexp.MustCompile(`^(?:\w+:)?mergeCell\s[^>]*ref="([A-Z]+\d+):([A-Z]+\d+)"`)
+var mergedRange = regexp.MustCompile(`^(?:\w+:)?mergeCell\s[^>]*ref=["']([A-Z]+\d+):([A-Z]+\d+)["']`)
+
+// maxMerges keeps a sheet's list of them to a few hundred MB.
+const maxMerges = 5_000_000
 
 // merges lists a sheet's blocks from the top. They are stored after its rows.
 func (b *workbook) merges(s sheet) ([]merge, error) {
@@ -46,6 +49,9 @@ func (b *workbook) merges(s sheet) ([]merge, error) {
 			column, top := cellPlace(string(corners[1]))
 			if _, bottom := cellPlace(string(corners[2])); bottom > top && column >= 0 {
 				all = append(all, merge{column: column, top: top, bottom: bottom})
+			}
+			if len(all) > maxMerges {
+				return nil, fmt.Errorf("the sheet has more than %d merged cells; unmerge them", maxMerges)
 			}
 		}
 	}
@@ -103,7 +109,9 @@ func (r *sheetReader) next() (Row, error) {
 			return Row{}, err
 		}
 	}
-	r.fillMerged()
+	if r.fillMerged(); len(r.open) > 0 && r.row.size() > maxRecord {
+		return Row{}, errLongCell
+	}
 	return r.row, nil
 }
 
@@ -113,7 +121,9 @@ func (r *sheetReader) readRow() error {
 		return err
 	}
 	line, _ := strconv.Atoi(attribute(start, "r"))
-	r.row.Line = cmp.Or(line, r.row.Line+1)
+	if r.row.Line = cmp.Or(line, r.row.Line+1); line < 0 || line > math.MaxInt32 {
+		return damaged("workbook", "a row has the number "+strconv.Itoa(line))
+	}
 	for column, size := -1, 0; ; {
 		cell, err := r.x.find("c", "row")
 		if errors.Is(err, io.EOF) {

@@ -78,13 +78,15 @@ func openStata(f *File, opts Options) (*Table, error) {
 				return Row{}, err
 			}
 			row.Line++
-			rest := record
+			rest, size := record, 0
 			for i, v := range s.variables {
 				var err error
 				if row.Cells[i], row.Typed[i], err = s.cell(v, rest[:v.width]); err != nil {
 					return Row{}, fmt.Errorf("row %d, column %q: %w", row.Line, v.name, err)
 				}
-				rest = rest[v.width:]
+				if rest, size = rest[v.width:], size+len(row.Cells[i]); size > maxRecord {
+					return Row{}, fmt.Errorf("row %d: %w", row.Line, errLongCell)
+				}
 			}
 		}
 		return row, nil
@@ -171,6 +173,9 @@ func (s *stataFile) longText(b []byte) (string, error) {
 	text := make([]byte, place[1])
 	if _, err := s.file.data.ReadAt(text, place[0]); err != nil {
 		return "", damaged("Stata file", err)
+	}
+	if bytes.IndexByte(bytes.TrimRight(text, "\x00"), 0) >= 0 { // binary, which as text would be cut short
+		return hexText(text), nil
 	}
 	return s.text(text)
 }

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"fmt"
@@ -15,6 +16,8 @@ type stataParser struct {
 	in  *bufio.Reader
 	at  int64
 	err error
+
+	held int // bytes of memory for labels and the places of long texts
 }
 
 func readStataLayout(f *File, opts Options) (*stataFile, error) {
@@ -117,6 +120,7 @@ func (p *stataParser) tagged() {
 		if length > maxRecord {
 			p.fail(fmt.Errorf("a text is longer than %d MB; drop that variable", maxRecord>>20))
 		}
+		p.hold(0)
 		p.texts[key] = [2]int64{p.at, length}
 		p.skip(length)
 	}
@@ -167,19 +171,37 @@ func (p *stataParser) valueLabels(nameSize int) {
 	p.take(3)
 	count, length := int(p.number(4)), int(p.number(4))
 	offsets, codes, texts := p.take(4*count), p.take(4*count), p.take(length)
-	labels := map[int64]string{}
+	labels, byStart, unread := map[int64]string{}, map[int]string{}, length
 	for i := 0; i < count && p.err == nil; i++ {
 		start := int(p.order.Uint32(offsets[4*i:]))
 		if start >= length {
 			p.corrupt("a value label lies outside its table")
 			break
 		}
-		const longest = 32000
-		label, err := p.text(texts[start:min(length, start+longest)])
-		p.fail(err)
+		label, known := byStart[start]
+		if !known {
+			text, _, _ := bytes.Cut(texts[start:], []byte{0})
+			if unread -= len(text); unread < 0 {
+				p.corrupt("its value labels overlap")
+			}
+			var err error
+			label, err = p.text(text)
+			p.fail(err)
+			byStart[start] = label
+			p.hold(len(label))
+		}
+		p.hold(0)
 		labels[int64(int32(p.order.Uint32(codes[4*i:])))] = label
 	}
+	p.hold(len(name))
 	p.labels[name] = labels
+}
+
+// hold counts an entry of a map, and its text.
+func (p *stataParser) hold(text int) {
+	if p.held += 48 + text; p.held > maxShared {
+		p.fail(fmt.Errorf("the value labels and long texts take more than %d GB to list; export the file as CSV", maxShared>>30))
+	}
 }
 
 func (p *stataParser) fail(err error) { p.err = cmp.Or(p.err, err) }

@@ -5,6 +5,7 @@
 package tabular
 
 import (
+	"encoding/hex"
 	"fmt"
 	"slices"
 	"strconv"
@@ -21,7 +22,10 @@ const maxRecord = 64 << 20
 // maxColumns is SQLite's limit for a table.
 const maxColumns = 2000
 
-var errTooWide = fmt.Errorf("there are more than %d columns, which is the most that a table can have; delete some", maxColumns)
+var (
+	errTooWide  = fmt.Errorf("there are more than %d columns, which is the most that a table can have; delete some", maxColumns)
+	errLongCell = fmt.Errorf("a cell or row is longer than %d MB; shorten it", maxRecord>>20)
+)
 
 // A Table streams the rows of one file or sheet.
 type Table struct {
@@ -59,6 +63,14 @@ func (r Row) IsTyped(i int) bool { return i < len(r.Typed) && r.Typed[i] }
 
 // Clone returns a row that the next read leaves alone.
 func (r Row) Clone() Row { return Row{r.Line, slices.Clone(r.Cells), slices.Clone(r.Typed)} }
+
+// size is the length of the row's text.
+func (r Row) size() (size int) {
+	for _, text := range r.Cells {
+		size += len(text)
+	}
+	return size
+}
 
 // blankRow returns a row that has room for typed cells.
 func blankRow(width int) Row { return Row{Cells: make([]string, width), Typed: make([]bool, width)} }
@@ -112,6 +124,9 @@ func floatText(x float64, bits int) string {
 	}
 	return strconv.FormatFloat(x, 'g', -1, bits)
 }
+
+// hexText writes bytes that are not text as SQL would.
+func hexText(b []byte) string { return "x'" + hex.EncodeToString(b) + "'" }
 
 // timeText writes a moment as SQLite reads it, and midnight as the date alone.
 func timeText(t time.Time) string {

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"archive/zip"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -13,8 +14,10 @@ import (
 	"strings"
 )
 
-// maxShared bounds the memory for a workbook's shared texts.
+// maxShared bounds the memory for what a file's rows share, such as a workbook's texts.
 const maxShared = 1 << 30
+
+var errMuchText = fmt.Errorf("the workbook holds more than %d GB of text; save the sheet as CSV", maxShared>>30)
 
 // A workbook is what the sheets of an xlsx file share.
 //
@@ -144,23 +147,31 @@ func readWorkbook(f *File) (*workbook, error) {
 		return nil, err
 	}
 	b.from1904 = book.Properties.From1904
-	worksheets := map[string]string{}
+	worksheets, shared := map[string]string{}, map[string]string{}
 	for _, link := range links.All {
 		part := path.Join("xl", link.Target)
 		if strings.HasPrefix(link.Target, "/") {
 			part = link.Target[1:]
 		}
-		switch path.Base(link.Type) {
+		switch kind := path.Base(link.Type); kind {
 		case "worksheet":
 			worksheets[link.ID] = part
-		case "sharedStrings":
-			err = errors.Join(err, b.readTexts(part))
-		case "styles":
-			err = errors.Join(err, b.readStyles(part))
+		case "sharedStrings", "styles":
+			if cmp.Or(shared[kind], part) != part {
+				return nil, damaged("workbook", "it has two parts for "+kind)
+			}
+			shared[kind] = part
 		}
 	}
+	if err = b.readTexts(shared["sharedStrings"]); err == nil && shared["styles"] != "" {
+		err = b.readStyles(shared["styles"])
+	}
+	taken := map[string]bool{}
 	for _, s := range book.Sheets {
-		if part := worksheets[s.ID]; part != "" {
+		if part := strings.ToLower(worksheets[s.ID]); taken[part] {
+			return nil, damaged("workbook", "two sheets have the same cells")
+		} else if part != "" {
+			taken[part] = true
 			b.sheets = append(b.sheets, sheet{tidy(s.Name), part, s.State != "" && s.State != "visible"})
 		}
 	}
@@ -184,19 +195,23 @@ func (b *workbook) open(name string) (io.Reader, error) {
 
 // decode reads one of the small parts.
 func (b *workbook) decode(name string, into any) error {
-	in, err := b.open(name)
+	x, err := b.tokens(name)
 	if err != nil {
 		return err
 	}
-	if err := xml.NewDecoder(io.LimitReader(in, maxRecord)).Decode(into); err != nil {
-		return damaged("workbook", err)
+	part := &smallPart{xmlTokens: x}
+	if err := xml.NewTokenDecoder(part).Decode(into); err != nil {
+		return cmp.Or(part.err, damaged("workbook", err))
 	}
 	return nil
 }
 
 func (b *workbook) readTexts(part string) error {
-	if b.parts[strings.ToLower(part)] == nil { // some writers list it without having it
+	switch stored := b.parts[strings.ToLower(part)]; {
+	case part == "" || stored == nil: // some writers list it without having it
 		return nil
+	case stored.UncompressedSize64 > maxShared:
+		return errMuchText
 	}
 	x, err := b.tokens(part)
 	for size := 0; err == nil; {
@@ -206,7 +221,7 @@ func (b *workbook) readTexts(part string) error {
 			b.texts = append(b.texts, text)
 		}
 		if size += 16 + len(text); size > maxShared {
-			return fmt.Errorf("the workbook holds more than %d GB of text; save the sheet as CSV", maxShared>>30)
+			return errMuchText
 		}
 	}
 	if errors.Is(err, io.EOF) {

@@ -2,21 +2,57 @@ package tabular
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/xml"
-	"fmt"
+	"errors"
 	"io"
 	"regexp"
 	"strconv"
 	"strings"
 )
 
-var errLongCell = fmt.Errorf("a cell or row is longer than %d MB; shorten it", maxRecord>>20)
-
 // xmlTokens streams a large part of a workbook.
 type xmlTokens struct {
 	decoder *xml.Decoder
-	budget  *io.LimitedReader // for one token
-	ended   string            // the element whose end find last met
+	budget  *tokenBudget
+	ended   string // the element whose end find last met
+}
+
+// A tokenBudget ends a token that is too long, or has too many attributes, each of which takes ten times its text.
+type tokenBudget struct {
+	in           io.Reader
+	bytes, signs int
+}
+
+func (t *tokenBudget) Read(p []byte) (int, error) {
+	if t.bytes > maxRecord || t.signs > 1<<18 {
+		return 0, errLongCell
+	}
+	n, err := t.in.Read(p)
+	t.bytes, t.signs = t.bytes+n, t.signs+bytes.Count(p[:n], []byte("="))
+	return n, err
+}
+
+// smallPart gives encoding/xml, which keeps every open element, the tokens of a part that is read whole.
+type smallPart struct {
+	*xmlTokens
+	depth, elements int
+	err             error // ours, which needs no explaining
+}
+
+func (p *smallPart) Token() (xml.Token, error) {
+	token, err := p.next()
+	switch token.(type) {
+	case xml.StartElement:
+		p.depth, p.elements = p.depth+1, p.elements+1
+	case xml.EndElement:
+		p.depth--
+	}
+	if p.depth > 100 || p.elements > 2_000_000 || p.decoder.InputOffset() > maxRecord {
+		token, err = nil, errors.New("the workbook's list of sheets or styles is too large to read; save the sheet as CSV")
+	}
+	p.err = err
+	return token, err
 }
 
 func (b *workbook) tokens(part string) (*xmlTokens, error) {
@@ -24,16 +60,16 @@ func (b *workbook) tokens(part string) (*xmlTokens, error) {
 	if err != nil {
 		return nil, err
 	}
-	budget := &io.LimitedReader{R: in}
+	budget := &tokenBudget{in: in}
 	return &xmlTokens{decoder: xml.NewDecoder(bufio.NewReaderSize(budget, 64<<10)), budget: budget}, nil
 }
 
 func (x *xmlTokens) next() (xml.Token, error) {
-	x.budget.N = maxRecord
+	x.budget.bytes, x.budget.signs = 0, 0
 	token, err := x.decoder.RawToken()
 	switch {
-	case x.budget.N == 0:
-		return nil, errLongCell
+	case errors.Is(err, errLongCell):
+		return nil, err
 	case err != nil:
 		return nil, damaged("workbook", err)
 	}

@@ -20,11 +20,11 @@ type Statement struct {
 }
 
 // token matches, in this order: a comment, a quoted string or name, a
-// parameter, a word, and any other character but a space. An unclosed quote runs
+// parameter (also as in Tcl: $a::b(c)), a word, and any other character but a space. An unclosed quote runs
 // to the end, where SQLite reports it.
 var token = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?(?:\*/|$)` +
 	`|'[^']*(?:''[^']*)*'?|"[^"]*(?:""[^"]*)*"?|` + "`[^`]*(?:``[^`]*)*`?" + `|\[[^\]]*\]?` +
-	`|\?\d*|[:@]?[\w$[:^ascii:]]+|\S`)
+	`|\?\d*|[:@$#](?:::)*[\w$[:^ascii:]](?:[\w$[:^ascii:]]|::)*(?:\([^\s)]*\))?|[\w$[:^ascii:]]+|\S`)
 
 // A Token is a comment, a quoted string or name, a parameter, a word or a sign.
 type Token struct {
@@ -84,7 +84,7 @@ func split(script string) (all []Statement, complete bool) {
 	)
 	finish := func(end int) {
 		if len(tokens) > 0 {
-			current.SQL = strings.TrimSpace(script[start:end])
+			current.SQL = strings.TrimRight(script[start:end], " \t\n\f\r") // any other space is part of a name
 			all = append(all, current)
 		}
 		tokens = tokens[:0]
@@ -103,7 +103,7 @@ func split(script string) (all []Statement, complete bool) {
 			start, current = t.Start, Statement{Line: line}
 		}
 		tokens = append(tokens, text)
-		isParam := text[0] == '?' || len(text) > 1 && strings.IndexByte(":@$", text[0]) >= 0
+		isParam := text[0] == '?' || len(text) > 1 && strings.IndexByte(":@$#", text[0]) >= 0
 		if isParam && !slices.Contains(current.Params, text) {
 			current.Params = append(current.Params, text)
 		}

@@ -79,8 +79,13 @@ func whole(v bridge.Value, what string) (int64, error) {
 	if v.Kind() == bridge.Integer {
 		return v.Int(), nil
 	}
+	if v.Kind() == bridge.Text {
+		if i, err := strconv.ParseInt(strings.TrimSpace(v.Text()), 10, 64); err == nil {
+			return i, nil
+		}
+	}
 	x, err := number(v, what)
-	if err == nil && (x != math.Trunc(x) || math.Abs(x) > 1<<53) {
+	if err == nil && (x != math.Trunc(x) || math.Abs(x) >= 1<<53) { // from there up, it may have been rounded
 		err = fmt.Errorf("%s is %s; give a whole number", argument(what), quote(v))
 	}
 	return int64(x), err

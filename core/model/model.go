@@ -64,10 +64,14 @@ func Parse(text string) (*Model, error) {
 		return nil, err
 	}
 	m, err := FromRecord(r)
-	if err == nil {
-		m.text = text
+	if err == nil && r.Family != "" && r.EntryCost > 0 {
+		err = m.checkEntry()
 	}
-	return m, err
+	if err != nil {
+		return nil, fmt.Errorf("this model was edited or damaged (%w); define it again", err)
+	}
+	m.text = text
+	return m, nil
 }
 
 // FromRecord is for the estimators of this module. Its result has no JSON.

@@ -12,9 +12,6 @@ import (
 // it writes.
 const Format = 1
 
-// MaxBytes bounds the text of a model.
-const MaxBytes = 64 << 20
-
 type envelope struct {
 	Format   int             `json:"format"`
 	Kind     string          `json:"kind"`
@@ -60,8 +57,8 @@ func (r *Record) Encode() (string, error) {
 
 // Decode reads and checks a model's JSON.
 func Decode(text string) (*Record, error) {
-	if len(text) > MaxBytes {
-		return nil, fmt.Errorf("a model may take at most %d MB; use fewer categories", MaxBytes>>20)
+	if err := checkSize(text); err != nil {
+		return nil, err
 	}
 	var e envelope
 	err := json.Unmarshal([]byte(text), &e)
@@ -79,12 +76,15 @@ func Decode(text string) (*Record, error) {
 }
 
 func (r *Record) decodeFit(e envelope) error {
-	if checksum(e.Fit) != e.Checksum {
-		if fit, err := canonical(e.Fit); err != nil || checksum(fit) != e.Checksum {
+	// Only the text that has the checksum is read. The original may hold more, under a repeated key.
+	fit := []byte(e.Fit)
+	if checksum(fit) != e.Checksum {
+		var err error
+		if fit, err = canonical(fit); err != nil || checksum(fit) != e.Checksum {
 			return errors.New("its checksum does not match")
 		}
 	}
-	decoder := json.NewDecoder(bytes.NewReader(e.Fit))
+	decoder := json.NewDecoder(bytes.NewReader(fit))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&r.Fit); err != nil {
 		return fmt.Errorf("or it is from a newer release: %w", err)

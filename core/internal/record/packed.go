@@ -64,6 +64,9 @@ func packShares(shares []float64, resolution float64) (body []byte) {
 }
 
 func unpackShares(body []byte, resolution float64) (shares []float64, err error) {
+	if len(body) > maxPacked {
+		return nil, errors.New("a table is too long")
+	}
 	var level, slope int64
 	for len(body) > 0 {
 		bend, used := binary.Varint(body)

@@ -163,7 +163,8 @@ func (e *estimator) fitLineup(ctx context.Context, f *field, fit *lineupFit, dat
 		if len(bids.X) == 0 || bids.Span() == 0 {
 			return record.Unfitf(record.NotIdentified, "the bids of type '%s' do not vary in the lineup '%s'", name, f.key)
 		}
-		populations, err := fit.values[t].Apart(ctx, data, []prepare.Group{{N: n, Empirical: bids}}, r)
+		// A lone group borrows from none, and these values are replaced.
+		populations, _, err := fit.values[t].Apart(ctx, data, []prepare.Group{{N: n, Empirical: bids}}, r)
 		if err != nil {
 			return err
 		}
@@ -193,7 +194,7 @@ func (e *estimator) respond(p *record.Population, f *field, own int, laws []inve
 			top = max(top, curve.Locate(law.Ranks, rivalsEnd).In(law.Bids))
 		}
 	}
-	inversion.Respond(p, func(bid float64) float64 {
+	falling := inversion.Respond(p, func(bid float64) float64 {
 		var hazard float64
 		for t, law := range laws {
 			_, slope := law.Hazard(min(bid, top))
@@ -204,5 +205,7 @@ func (e *estimator) respond(p *record.Population, f *field, own int, laws []inve
 	if beyond := 1 - curve.Locate(laws[own].Bids, top).In(laws[own].Ranks); beyond > tooMany+5/p.Size {
 		r.Warnf("in the lineup '%s', %s of the bids of '%s' outbid every rival's by more than they need to, which no first-price equilibrium does; "+
 			"their %ss and the means mean little, so check 'format'", f.key, words.Percent(beyond), p.Type, r.Noun())
+	} else if falling {
+		inversion.Doubts{Falling: []int{0}}.Warn(r, fmt.Sprintf("type '%s' in the lineup '%s': ", p.Type, f.key))
 	}
 }

@@ -58,6 +58,7 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 	}
 	r.Populations = nil
 	var left float64
+	doubts := make([]inversion.Doubts, len(e.types))
 	for t, name := range e.types {
 		var groups []prepare.Group
 		for _, g := range data.Groups {
@@ -74,10 +75,11 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 		if err := estimate.CheckPopulations(len(r.Populations) + len(groups)); err != nil {
 			return err
 		}
-		populations, err := e.byType[t].Apart(ctx, data, groups, r)
+		populations, own, err := e.byType[t].Apart(ctx, data, groups, r)
 		if err != nil {
 			return err
 		}
+		doubts[t].Thin = own.Thin // its values are replaced below
 		for _, p := range populations {
 			f := fields[p.Counts[0].N]
 			p.Type, p.Auctions, f.laws[t] = name, f.auctions[t], inversion.CurvesOf(&p)
@@ -106,7 +108,12 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 			return err
 		}
 		p := &r.Populations[i]
-		fields[p.Counts[0].N].respond(p, slices.Index(e.types, p.Type))
+		if n, t := p.Counts[0].N, slices.Index(e.types, p.Type); fields[n].respond(p, t) {
+			doubts[t].Falling = append(doubts[t].Falling, n)
+		}
+	}
+	for t, name := range e.types {
+		doubts[t].Warn(r, "type '"+name+"': ")
 	}
 	r.TallyTypes()
 	return nil
@@ -114,10 +121,10 @@ func (e *bounder) splitByType(ctx context.Context, data *prepare.Grouped, r *rec
 
 // respond sets a type's values to b + H/H', where H is its chance of winning with b: the mean,
 // over the lineups that it meets, of the product of its rivals' CDFs. Rivals whose bids are not
-// recorded are like those whose bids are.
-func (f *field) respond(p *record.Population, own int) {
+// recorded are like those whose bids are. It returns what inversion.Respond does.
+func (f *field) respond(p *record.Population, own int) (falling bool) {
 	lineups := slices.SortedFunc(maps.Keys(f.lineups), func(a, b lineup) int { return slices.Compare(a[:], b[:]) })
-	inversion.Respond(p, func(bid float64) float64 {
+	return inversion.Respond(p, func(bid float64) float64 {
 		var logCDFs, hazards [MaxTypes]float64
 		for t, law := range f.laws {
 			if law.Ranks != nil {

@@ -112,18 +112,20 @@ func (v *volumes) store(ctx context.Context, data *prepare.Grouped, coefficients
 	const reach = 1e3
 	ranks, theta, bids := curve.Ranks(curve.Fine, reach), 1-r.CRRA, v.panel.Split(data)
 	values, slopes, total := make([]float64, len(ranks)), make([]float64, len(ranks)), 0.0
+	var doubts inversion.Doubts
 	for start, end := 0, 0; start < len(bids); start = end {
 		var groups []prepare.Group
 		for blocks := v.panel.Blocks; end < len(bids) && blocks[end].Stratum == blocks[start].Stratum; end++ {
 			groups = append(groups, prepare.Group{N: blocks[end].N, Empirical: bids[end]})
 		}
-		populations, err := shaded(v.values[v.panel.Blocks[start].Stratum], r, func(rank, markup float64) float64 {
+		populations, inner, err := shaded(v.values[v.panel.Blocks[start].Stratum], r, func(rank, markup float64) float64 {
 			markup = shading(rank, markup)
 			return markup * v.bend(coefficients, v.stake(start, markup))
 		}).Apart(ctx, data, groups, r)
 		if err != nil {
 			return err
 		}
+		doubts.Thin, doubts.Falling = append(doubts.Thin, inner.Thin...), append(doubts.Falling, inner.Falling...)
 		for _, p := range populations {
 			weight := p.Size * math.Pow(1-1/float64(p.Counts[0].N), 2)
 			total += weight
@@ -135,6 +137,7 @@ func (v *volumes) store(ctx context.Context, data *prepare.Grouped, coefficients
 		}
 	}
 	floats.Scale(1/total, values)
+	doubts.Warn(r, "at some volumes, ")
 
 	r.Utility = v.utility(coefficients, theta)
 	var size float64

@@ -64,6 +64,7 @@ type Estimator struct {
 	Shading func(rank, markup float64) float64
 
 	tuning map[int]tuning // by count, from the fit, for its draws
+	doubts Doubts         // of the fit
 }
 
 // Fit implements estimate.Estimator.
@@ -77,7 +78,6 @@ func (e *Estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 		return err
 	}
 	var size float64
-	var thin, falling []int
 	var gap float64
 	for _, g := range groups {
 		if err := ctx.Err(); err != nil {
@@ -88,15 +88,15 @@ func (e *Estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 		r.Populations = append(r.Populations, population)
 		size += g.Size()
 		if len(groups) > 1 && (g.Size() < fewBids || g.Span() == 0) {
-			thin = append(thin, g.N)
+			e.doubts.Thin = append(e.doubts.Thin, g.N)
 		}
-		if own.method == Spline && g.Size() >= fewBids && pooled > maxPooled {
-			falling = append(falling, g.N)
+		if own.method == Spline && falls(g.Size(), pooled) {
+			e.doubts.Falling = append(e.doubts.Falling, g.N)
 		}
 		gap = max(gap, g.gapAtReserve())
 	}
 	r.Message = fmt.Sprintf("%ss behind %s in a %v, by the %v method", r.Noun(), words.Count(size, "bid"), r.Side, e.Method)
-	if e.warn(r, thin, falling); gap > 0 {
+	if e.warn(r); gap > 0 {
 		r.Warnf("the weakest bids are %.6g away from the reserve, but start at it wherever bidders may stay out and find no rival; "+
 			"check 'reserve' and n, since counterfactuals and the CDF rest on them", gap)
 	}
@@ -135,24 +135,8 @@ func (e *Estimator) Refit(ctx context.Context, data *prepare.Grouped, r *record.
 	return nil
 }
 
-const (
-	fewBids   = 30   // in one count, earn a warning
-	maxPooled = 0.10 // the share of ranks that may be out of order without one
-)
-
-func (e *Estimator) warn(r *record.Record, thin, falling []int) {
-	if thin != nil {
-		r.Warnf("n = %s: under %d bids, or only one price; the shading there is mostly borrowed from neighbouring counts",
-			words.Ints(thin), fewBids)
-	}
-	if falling != nil {
-		where := ""
-		if falling[0] > 0 {
-			where = " for n = " + words.Ints(falling)
-		}
-		r.Warnf("%ss would fall as bids rise over more than a tenth of the bids%s, which no equilibrium allows; "+
-			"they were levelled, but the model may not fit", r.Noun(), where)
-	}
+func (e *Estimator) warn(r *record.Record) {
+	e.doubts.Warn(r, "")
 	if first := r.Populations[0]; first.Actual && first.Excluded == 0 && e.Participation == 0 {
 		r.Warnf("the distribution is that of the %ss that pass the reserve; for that of all, add 'participation', "+
 			"or give the potential count as n, with 'auction'", r.Noun())

@@ -28,10 +28,8 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 		Size: g.Size(), Auctions: g.auctions, Start: g.start,
 		Bids: c.bids, Values: level(c.bids, c.markups, g.sampleRanks),
 	}
-	for k, width := range widths(g.sampleRanks) {
-		if math.Abs(p.Values[k]-c.bids[k]-c.markups[k]) > 0.1*c.markups[k] {
-			moved += width
-		}
+	moved = levelled(&p, c.markups, g.sampleRanks)
+	for k := range g.sampleRanks {
 		p.BidDensity = append(p.BidDensity, 1/(c.slopes[k]*g.stretch(g.ranks[k])))
 	}
 
@@ -48,6 +46,16 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 		p.ValueDensity = append(p.ValueDensity, min(1/slope, 1000*p.BidDensity[k]))
 	}
 	return p, moved
+}
+
+// levelled returns the share of ranks at which values are not their bids plus about their markups.
+func levelled(p *record.Population, markups, ranks []float64) (share float64) {
+	for k, width := range widths(ranks) {
+		if math.Abs(p.Values[k]-p.Bids[k]-markups[k]) > 0.1*markups[k] {
+			share += width
+		}
+	}
+	return share
 }
 
 // steadySlopes differentiates values. Their slope is a difference of noisy terms, and one that

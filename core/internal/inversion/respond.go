@@ -19,11 +19,11 @@ func (e *Estimator) Run(ctx context.Context, data *prepare.Grouped, r *record.Re
 }
 
 // Apart fits groups that an estimator has made of the data's bids, and returns their
-// populations. Any warnings are dropped.
-func (e *Estimator) Apart(ctx context.Context, data *prepare.Grouped, groups []prepare.Group, r *record.Record) ([]record.Population, error) {
+// populations. It leaves the warnings to the caller, who knows whose bids they are.
+func (e *Estimator) Apart(ctx context.Context, data *prepare.Grouped, groups []prepare.Group, r *record.Record) ([]record.Population, Doubts, error) {
 	own := &record.Record{Fit: record.Fit{Side: r.Side, CRRA: r.CRRA}, Draw: r.Draw}
 	err := e.Run(ctx, data.With(groups), own)
-	return own.Populations, err
+	return own.Populations, e.doubts, err
 }
 
 // Curves are a population's, ready to be read at any rank.
@@ -45,8 +45,9 @@ func (c Curves) Hazard(bid float64) (logCDF, slope float64) {
 	return math.Log(share), at.In(c.BidDensity) / share
 }
 
-// Respond replaces a population's values by its bids plus their markups.
-func Respond(p *record.Population, markup func(bid float64) float64) {
+// Respond replaces a population's values by its bids plus their markups. It reports whether
+// so many had to be levelled that its count belongs in Doubts.Falling.
+func Respond(p *record.Population, markup func(bid float64) float64) (falling bool) {
 	ranks, markups := curve.Ranks(curve.Segments, p.Size), make([]float64, len(p.Bids))
 	for k, bid := range p.Bids {
 		markups[k] = markup(bid)
@@ -55,4 +56,5 @@ func Respond(p *record.Population, markup func(bid float64) float64) {
 	for k, slope := range steadySlopes(ranks, p.Values, p.Size) {
 		p.ValueDensity[k] = min(1/slope, 1000*p.BidDensity[k])
 	}
+	return falls(p.Size, levelled(p, markups, ranks))
 }

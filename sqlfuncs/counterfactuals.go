@@ -45,9 +45,9 @@ func counterfactuals() []*function {
 			if err != nil {
 				return bridge.Rows{}, err
 			}
-			outcomes, err := market.Outcomes(int(c.whole("points", 100)))
-			return bridge.Rows{Len: len(outcomes), Fill: func(row int, cells []bridge.Value) {
-				o := outcomes[row]
+			outcomes, err := market.LazyOutcomes(int(c.whole("points", 100)))
+			return bridge.Rows{Len: outcomes.Len, Fill: func(row int, cells []bridge.Value) {
+				o := outcomes.At(row)
 				fill(cells, o.Reserve, o.Exclusion, o.SaleProbability, o.Revenue, o.BidderSurplus, o.Welfare,
 					o.Lower, o.Upper, o.BandLower, o.BandUpper)
 			}}, err

@@ -78,15 +78,19 @@ func (s *session) estimate(f *function, columns []bridge.Column) (bridge.Value, 
 	}
 	var done, total atomic.Int64
 	c.options.Progress = func(d, t int) { done.Store(int64(d)); total.Store(int64(t)) }
-	work, err := f.estimator(c)
-	if err != nil {
-		return bridge.Value{}, err
-	}
 
 	var m *model.Model
 	var reported bool
-	err = s.conn.Work(func(ctx context.Context) (err error) {
-		m, err = work(ctx)
+	err := s.conn.Work(func(ctx context.Context) error {
+		if columns != nil {
+			if err := c.readSample(ctx); err != nil {
+				return err
+			}
+		}
+		work, err := f.estimator(c)
+		if err == nil {
+			m, err = work(ctx)
+		}
 		return err
 	}, func() {
 		if d, t := done.Load(), total.Load(); s.progress != nil && d < t {
@@ -114,6 +118,7 @@ func (c *fitCall) start(f *function, s *session) error {
 	return c.checkConstants(len(f.required))
 }
 
+// read takes the settings. The rows are left to readSample, which can be interrupted.
 func (c *fitCall) read(f *function, s *session) error {
 	if err := c.start(f, s); err != nil {
 		return err
@@ -139,7 +144,7 @@ func (c *fitCall) read(f *function, s *session) error {
 			c.options.At[name] = p.number
 		}
 	}
-	return c.readSample()
+	return nil
 }
 
 // checkConstants refuses a name or a setting that changes between rows.

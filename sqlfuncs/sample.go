@@ -1,6 +1,8 @@
 package sqlfuncs
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -15,7 +17,7 @@ import (
 
 // readSample turns the buffered columns into a sample, without a copy where
 // SQLite's type is already the right one.
-func (c *fitCall) readSample() (err error) {
+func (c *fitCall) readSample(ctx context.Context) (err error) {
 	s := &c.sample
 	if s.Bids, err = numbers(&c.columns[0], "@bid"); err != nil {
 		return err
@@ -36,7 +38,7 @@ func (c *fitCall) readSample() (err error) {
 		}
 		switch p.param.name {
 		case "auction":
-			s.Auctions = ids(column)
+			s.Auctions = ids(ctx, column)
 		case "weight":
 			s.Weights, err = numbers(column, p.name)
 		case "reserve":
@@ -47,7 +49,7 @@ func (c *fitCall) readSample() (err error) {
 			s.Numeric = append(s.Numeric, x)
 		case "i.NAME", "type", "lineup":
 			category := auction.Categorical{Name: strings.TrimPrefix(p.name, "i.")}
-			category.Levels, category.Codes = levels(column)
+			category.Levels, category.Codes = levels(ctx, column)
 			if i := slices.IndexFunc(category.Levels, func(level string) bool { return !utf8.ValidString(level) }); i >= 0 {
 				err = fmt.Errorf("'%s' has the level %q, which is not valid UTF-8; convert it, as with hex()", p.name, category.Levels[i])
 			}
@@ -59,7 +61,7 @@ func (c *fitCall) readSample() (err error) {
 		default:
 			c.extras[p.name], err = numbers(column, p.name)
 		}
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 	}
@@ -105,12 +107,15 @@ func counts(column *bridge.Column, bids []float64) ([]int, error) {
 	return ns, nil
 }
 
-// levels has the code -1 for NULL.
-func levels(column *bridge.Column) (labels []string, codes []int) {
+// levels has the code -1 for NULL. It has no codes once ctx is cancelled.
+func levels(ctx context.Context, column *bridge.Column) (labels []string, codes []int) {
 	codes = make([]int, column.Len())
 	byLabel, byNumber := map[string]int{}, map[bridge.Value]int{}
 	var previous bridge.Value
 	for i := range codes {
+		if i%4096 == 0 && ctx.Err() != nil {
+			return nil, nil
+		}
 		v := column.At(i)
 		code, known := -1, isNull(v)
 		if v == previous {
@@ -135,11 +140,11 @@ func levels(column *bridge.Column) (labels []string, codes []int) {
 
 // ids numbers auctions in an order that depends on their labels alone: as
 // numbers if all are whole, whatever their types, and otherwise as text.
-func ids(column *bridge.Column) []int64 {
+func ids(ctx context.Context, column *bridge.Column) []int64 {
 	if ids := column.Ints(); ids != nil && slices.Min(ids) != auction.NoID {
 		return ids
 	}
-	labels, codes := levels(column)
+	labels, codes := levels(ctx, column)
 	byCode := make([]int64, len(labels))
 	for code, text := range labels {
 		id, err := strconv.ParseInt(text, 10, 64)

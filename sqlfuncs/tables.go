@@ -46,10 +46,10 @@ func tables() []*function {
 			"The bounds need 'boot'. They are pointwise on ranks 0.01 to 0.99, and then uniform on ranks 0.05 to 0.95.",
 		example: "SELECT rank, x, pdf FROM model_curve((SELECT gpv_fit(bid, n) FROM bids), 'points', 3)",
 		table: lists(func(m *model.Model, c *call) (bridge.Rows, error) {
-			points, err := m.Curve(&c.query, int(c.whole("points", 99)), bounds.choices[c.choice("bounds")])
+			points, err := m.LazyCurve(&c.query, int(c.whole("points", 99)), bounds.choices[c.choice("bounds")])
 			n, bidders := count(c.query.N), textOrNull(strings.Clone(c.query.Type))
-			return bridge.Rows{Len: len(points), Fill: func(row int, cells []bridge.Value) {
-				p := points[row]
+			return bridge.Rows{Len: points.Len, Fill: func(row int, cells []bridge.Value) {
+				p := points.At(row)
 				cells[0], cells[1] = n, bidders
 				fill(cells[2:], p.Rank, p.X, p.PDF, p.Lower, p.Upper, p.BandLower, p.BandUpper)
 			}}, err

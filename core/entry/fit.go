@@ -44,9 +44,12 @@ func Fit(ctx context.Context, sample auction.Sample, o Options) (*model.Model, e
 	sample.Counts, e.guessed = fillCounts(sample)
 	return estimate.Run(ctx, estimate.Job{
 		Kind: "entry", Sample: sample, Options: o.Options, Estimator: e,
-		Rules: prepare.Rules{Reserve: o.Reserve, Potential: true, Turnout: true},
+		Rules: prepare.Rules{Reserve: o.Reserve, Potential: true, Turnout: true, MaxCounts: maxCounts},
 	})
 }
+
+// maxCounts bounds the different n, since every reserve that is tried solves for entry at each.
+const maxCounts = 200
 
 type estimator struct {
 	cost    float64

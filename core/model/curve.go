@@ -22,15 +22,35 @@ type Point struct {
 // for the "cdf" or the "pdf" at that point otherwise. A model that is not OK has
 // no points.
 func (m *Model) Curve(q *Query, points int, bounds string) ([]Point, error) {
+	rows, err := m.LazyCurve(q, points, bounds)
+	return rows.all(), err
+}
+
+// Lazy is rows that are worked out only when they are asked for, so that a caller can stop at any
+// one. It does not keep its query.
+type Lazy[T any] struct {
+	Len int
+	At  func(row int) T
+}
+
+func (l Lazy[T]) all() (rows []T) {
+	for i := range l.Len {
+		rows = append(rows, l.At(i))
+	}
+	return rows
+}
+
+// LazyCurve is Curve, a row at a time.
+func (m *Model) LazyCurve(q *Query, points int, bounds string) (none Lazy[Point], err error) {
 	if bounds != "" && bounds != "x" && bounds != "cdf" && bounds != "pdf" {
-		return nil, fmt.Errorf("'bounds' is '%s'; use 'x', 'cdf' or 'pdf'", bounds)
+		return none, fmt.Errorf("'bounds' is '%s'; use 'x', 'cdf' or 'pdf'", bounds)
 	}
 	if err := checkPoints(points); err != nil {
-		return nil, err
+		return none, err
 	}
 	d, err := m.Distribution(q)
 	if err != nil || m.Status() != OK {
-		return nil, err
+		return none, err
 	}
 	stored := m.curveBands(q)
 	var margin float64
@@ -38,18 +58,16 @@ func (m *Model) Curve(q *Query, points int, bounds string) ([]Point, error) {
 		margin = m.indexMargin(q)
 	}
 	from, to := d.Identified()
-	curve := make([]Point, points)
-	for i := range curve {
-		p := &curve[i]
+	return Lazy[Point]{points, func(i int) (p Point) {
 		p.Rank = float64(i+1) / float64(points+1)
 		p.X = d.Quantile(p.Rank)
 		p.PDF, p.Bounds = math.NaN(), noBounds
 		if math.IsNaN(p.X) {
-			continue
+			return p
 		}
 		p.PDF = d.PDF(p.X)
 		if stored == nil {
-			continue
+			return p
 		}
 		// An error in the index moves the point, and so the rank at a fixed point.
 		moved, share, scale := m.movement(p.X, margin), (p.Rank-from)/(to-from), math.Abs(d.frame.scale)
@@ -65,8 +83,8 @@ func (m *Model) Curve(q *Query, points int, bounds string) ([]Point, error) {
 		default:
 			p.Bounds = bandAt(stored.X, share).around(p.X, scale, moved)
 		}
-	}
-	return curve, nil
+		return p
+	}}, nil
 }
 
 func checkPoints(points int) error {

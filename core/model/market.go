@@ -131,27 +131,34 @@ func (k Market) Reserve(share float64) float64 {
 // Outcomes returns those of the reserves that screen out a share 0, 1/points,
 // 2/points and so on of today's bidders; or only that of the query's reserve.
 func (k Market) Outcomes(points int) ([]Outcome, error) {
+	rows, err := k.LazyOutcomes(points)
+	return rows.all(), err
+}
+
+// LazyOutcomes is Outcomes, a row at a time.
+func (k Market) LazyOutcomes(points int) (none Lazy[Outcome], err error) {
 	if err := checkPoints(points); err != nil || k.book == nil {
-		return nil, err
+		return none, err
 	}
 	if k.fixed() {
-		return nil, errEquilibrium
+		return none, errEquilibrium
 	}
-	reserves := make([]float64, points)
-	for i := range reserves {
-		reserves[i] = k.Reserve(float64(i) / float64(points))
+	bands, margin := k.bands(), 0.0
+	if bands != nil {
+		margin = k.model.indexMargin(k.query)
 	}
+	var only *float64
 	if k.query.Reserve != nil {
-		reserves = []float64{*k.query.Reserve}
+		only, points = new(*k.query.Reserve), 1
 	}
-	outcomes := make([]Outcome, len(reserves))
-	bands := k.bands()
-	for i := range reserves {
-		if outcomes[i] = k.Outcome(&reserves[i]); bands != nil && !math.IsNaN(outcomes[i].Exclusion) {
-			outcomes[i].Bounds = k.bounds(bands, outcomes[i])
+	k.query = &Query{N: k.query.N}
+	return Lazy[Outcome]{points, func(i int) Outcome {
+		o := k.Outcome(cmp.Or(only, new(k.Reserve(float64(i)/float64(points)))))
+		if bands != nil && !math.IsNaN(o.Exclusion) {
+			o.Bounds = k.bounds(bands, o, margin)
 		}
-	}
-	return outcomes, nil
+		return o
+	}}, nil
 }
 
 func (k Market) bands() *record.RevenueBands {
@@ -170,8 +177,8 @@ func (k Market) bands() *record.RevenueBands {
 	return nil
 }
 
-// bounds stretches the stored band to this market's seller value.
-func (k Market) bounds(bands *record.RevenueBands, o Outcome) Bounds {
+// bounds stretches the stored band to this market's seller value, and by the margin of the index.
+func (k Market) bounds(bands *record.RevenueBands, o Outcome, margin float64) Bounds {
 	lowest := k.book.bidders.values.Lowest()
 	share := max(o.Exclusion-lowest, 0) / (1 - lowest)
 	b, at := bandAt(bands.Revenue, share), sharePlace(share)
@@ -186,7 +193,7 @@ func (k Market) bounds(bands *record.RevenueBands, o Outcome) Bounds {
 		half, wide := stretch*(b.Upper-b.Lower)/2, stretch*(b.BandUpper-b.BandLower)/2
 		b = Bounds{middle - half, middle + half, middle - wide, middle + wide}
 	}
-	return b.around(o.Revenue, math.Abs(k.frame.scale), k.model.movement(o.Revenue, k.model.indexMargin(k.query)))
+	return b.around(o.Revenue, math.Abs(k.frame.scale), k.model.movement(o.Revenue, margin))
 }
 
 // Edge says whether a best reserve lies at the edge of what the data identify.

@@ -86,9 +86,9 @@ func (d *Data) listCounts() error {
 			d.counts = append(d.counts, n)
 		}
 	}
-	if d.groupCount() > maxCounts {
+	if limit := cmp.Or(d.rules.MaxCounts, maxCounts); d.groupCount() > limit {
 		return fmt.Errorf("n has %s different values, and the limit is %d; check that it is the number of bidders, "+
-			"and round large ones or fit a range of n at a time", words.Whole(float64(len(d.counts))), maxCounts)
+			"and round large ones or fit a range of n at a time", words.Whole(float64(len(d.counts))), limit)
 	}
 	return nil
 }

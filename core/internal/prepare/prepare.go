@@ -5,6 +5,7 @@
 package prepare
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/auctiondb/auctiondb/core/auction"
@@ -28,6 +29,8 @@ type Rules struct {
 	// Pooled puts all counts in one group, with no effect for each count. With a
 	// Reserve, which is what a lone bidder would bid against, a count of 1 is then usable.
 	Pooled bool
+	// MaxCounts, if not 0, replaces the usual limit on the number of different counts.
+	MaxCounts int
 	// Winners says that only winning bids are recorded.
 	Winners bool
 	// Potential says that counts include bidders who do not bid.
@@ -83,13 +86,13 @@ func New(ctx context.Context, sample auction.Sample, options auction.Options, ru
 		return nil, nil, err
 	}
 	d := &Data{options: options, rules: rules}
-	if err := d.clean(sample, r); err != nil {
+	if err := cmp.Or(d.clean(sample, r), ctx.Err()); err != nil {
 		return nil, nil, err
 	}
 	if d.frequency != nil || len(d.numeric)+len(d.factors) > 0 || options.Boot > 0 || rules.Turnout || rules.Together || rules.Marks != nil {
 		d.sortRows()
 	}
-	if err := d.takeTurnout(r); err != nil {
+	if err := cmp.Or(d.takeTurnout(r), ctx.Err()); err != nil {
 		return nil, nil, err
 	}
 	d.weights, d.plain = d.frequency, d.frequency == nil
@@ -99,10 +102,10 @@ func New(ctx context.Context, sample auction.Sample, options auction.Options, ru
 	if err := d.localise(sample.Numeric, r); err != nil {
 		return nil, nil, err
 	}
-	if err := d.listCounts(); err != nil {
+	if err := cmp.Or(d.listCounts(), ctx.Err()); err != nil {
 		return nil, nil, err
 	}
-	if err := d.newDesign(sample, r); err != nil {
+	if err := cmp.Or(d.newDesign(sample, r), ctx.Err()); err != nil {
 		return nil, nil, err
 	}
 	grouped := d.group(ctx, d.weights, d.plain, fitTolerance, &Scratch{})

@@ -30,11 +30,17 @@ type Design struct {
 func NewDesign(y []float64, columns [][]float64, factors []Factor) *Design {
 	d := &Design{width: len(columns) + 1, factors: len(factors), cell: make([]int32, len(y)), starts: []int{0}}
 	d.table = make([]float64, len(y)*d.width)
-	for j, column := range append(columns[:len(columns):len(columns)], y) {
+	columns = append(columns[:len(columns):len(columns)], y)
+	for _, column := range columns {
 		centre, scale := standardise(column)
 		d.centre, d.scale = append(d.centre, centre), append(d.scale, scale)
-		for i, x := range column {
-			d.table[i*d.width+j] = (x - centre) / scale
+	}
+	const block = 256 // rows of the table that stay in the cache
+	for start := 0; start < len(y); start += block {
+		for j, column := range columns {
+			for i := start; i < min(start+block, len(y)); i++ {
+				d.table[i*d.width+j] = (column[i] - d.centre[j]) / d.scale[j]
+			}
 		}
 	}
 	for _, factor := range factors {

@@ -85,6 +85,9 @@ func split(script string) (all []Statement, complete bool) {
 	finish := func(end int) {
 		if len(tokens) > 0 {
 			current.SQL = strings.TrimRight(script[start:end], " \t\n\f\r") // any other space is part of a name
+			if strings.HasSuffix(current.SQL, "/*") {                       // which starts a comment only if something follows
+				current.SQL = script[start:end]
+			}
 			all = append(all, current)
 		}
 		tokens = tokens[:0]

@@ -176,3 +176,13 @@ func TestTheSheetIsFoundOrAskedFor(t *testing.T) {
 		t.Errorf("unknown sheet: %v", err)
 	}
 }
+
+func TestAnEmptyGroupOfParquetRowsIsNoDamage(t *testing.T) {
+	content, err := os.ReadFile("testdata/empty-group.parquet")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := readAll(string(content), Options{}); !reflect.DeepEqual(got, [][]string{{"bid"}, {"1.5"}, {"2.5"}}) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -42,7 +43,9 @@ func openParquet(f *File, _ Options) (t *Table, err error) {
 		t.Header.Cells = append(t.Header.Cells, tidy(strings.Join(path, ".")))
 		readers = append(readers, parquetCell(leaf.Node.Type()))
 	}
-	source := parquetRows{groups: file.RowGroups(), buffer: make([]parquet.Row, 256)}
+	// Arrow gives an empty group offsets that cannot be read.
+	groups := slices.DeleteFunc(slices.Clone(file.RowGroups()), func(g parquet.RowGroup) bool { return g.NumRows() == 0 })
+	source := parquetRows{groups: groups, buffer: make([]parquet.Row, 256)}
 	row := blankRow(len(readers))
 	t.Next = func() (_ Row, err error) {
 		defer parquetErrors(&err)

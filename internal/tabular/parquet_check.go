@@ -40,8 +40,8 @@ func checkParquet(f *File) error {
 		return badParquet(err)
 	}
 	columns := 0
-	for _, element := range footer.Schema {
-		if element.NumChildren.V <= 0 {
+	for i, element := range footer.Schema {
+		if i > 0 && element.NumChildren.V <= 0 { // the first is the root
 			columns++
 		}
 	}
@@ -50,6 +50,9 @@ func checkParquet(f *File) error {
 	}
 	unseen := footer.NumRows
 	for _, group := range footer.RowGroups {
+		if group.NumRows == 0 && len(group.Columns) == columns {
+			continue // it is not read
+		}
 		if unseen -= group.NumRows; group.NumRows < 0 || unseen < 0 || len(group.Columns) != columns {
 			return badParquet("its row groups do not match its counts of rows and columns")
 		}

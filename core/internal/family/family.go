@@ -61,7 +61,7 @@ var forms = []form{
 		func(p []float64) Family { return Family{distuv.LogNormal{Mu: p[0], Sigma: p[1]}, 0, infinity} }},
 	{"chisquare(df)", "df between 0.1 and 20000",
 		func(p []float64) bool { return shapes(p[0] / 2) },
-		func(p []float64) Family { return Family{distuv.ChiSquared{K: p[0]}, 0, infinity} }},
+		func(p []float64) Family { return Family{chiSquared{distuv.ChiSquared{K: p[0]}}, 0, infinity} }},
 	{"weibull(shape,scale)", "a shape between 0.2 and 10000, and a positive scale",
 		func(p []float64) bool { return shapes(p[0]) && p[0] >= 0.2 && scale(p[1]) },
 		func(p []float64) Family { return Family{distuv.Weibull{K: p[0], Lambda: p[1]}, 0, infinity} }},
@@ -139,6 +139,19 @@ func (f Family) Quantile(rank float64) float64 {
 
 // Mean returns the expected value.
 func (f Family) Mean() float64 { return f.law.Mean() }
+
+// chiSquared has the quantiles near 0 that gonum rounds to it.
+type chiSquared struct{ distuv.ChiSquared }
+
+func (c chiSquared) Quantile(rank float64) float64 {
+	// There the CDF is (x/2)^a / Γ(a+1), to a relative error of x.
+	a := c.K / 2
+	logGamma, _ := math.Lgamma(a + 1)
+	if x := 2 * math.Exp((math.Log(rank)+logGamma)/a); x < 1e-12 {
+		return x
+	}
+	return c.ChiSquared.Quantile(rank)
+}
 
 // power has the CDF x^a on [0, 1].
 type power float64

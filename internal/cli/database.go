@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/jmoiron/sqlx"
 
@@ -37,7 +39,7 @@ func (a *app) withDatabase(ctx context.Context, path string, work func(*database
 	}
 	db := &database{progress: newProgress(a.stderr)}
 	pool := sqlx.NewDb(sql.OpenDB(driver.Connector{DSN: dsn, Progress: db.progress.of("bootstrap")}), "sqlite3")
-	defer func() { err = errors.Join(err, pool.Close()) }()
+	defer func() { err = advise(errors.Join(err, pool.Close())) }()
 	if db.Conn, err = pool.Connx(ctx); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -48,20 +50,39 @@ func (a *app) withDatabase(ctx context.Context, path string, work func(*database
 	return work(db)
 }
 
+// advise adds the fix to those of SQLite's errors that come from outside it. They are
+// known by their text, which is all that one from inside a SQL function keeps.
+func advise(err error) error {
+	says := func(text string) bool { return err != nil && strings.Contains(err.Error(), text) }
+	switch {
+	case says("database or disk is full"), says("disk I/O error"):
+		return fmt.Errorf("%w; free some space beside the database and in TMPDIR, check any quota or limit on files, and run it again", err)
+	case says("database is locked"):
+		return fmt.Errorf("%w; another program is using it, so let that finish, and run it again", err)
+	}
+	return err
+}
+
 // withNewDatabase is withDatabase that creates the file if it is missing, and
 // removes it again if work fails before committing anything.
 func (a *app) withNewDatabase(ctx context.Context, path string, work func(*database) error) error {
-	if _, err := os.Stat(path); path == memory || err == nil {
+	if path == memory {
 		return a.withDatabase(ctx, path, work)
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if err != nil {
-		return fmt.Errorf("cannot create the database: %w", err)
+	created := err == nil
+	if created {
+		err = file.Close()
 	}
-	if err = file.Close(); err == nil {
-		err = a.withDatabase(ctx, path, work)
+	start, statErr := os.Stat(path)
+	if statErr != nil {
+		return fmt.Errorf("cannot create the database: %w", cmp.Or(err, statErr))
 	}
-	if info, statErr := os.Stat(path); err != nil && statErr == nil && info.Size() == 0 {
+	err = a.withDatabase(ctx, path, work)
+	switch end, statErr := os.Stat(path); {
+	case statErr != nil || !os.SameFile(start, end): // as by another first import, which failed
+		return fmt.Errorf("%s was removed or replaced while it was being written, so nothing is saved; run it again", path)
+	case err != nil && created && end.Size() == 0:
 		_ = os.Remove(path)
 	}
 	return err

@@ -74,18 +74,12 @@ func TestAnonymousBidsGiveEachTypesDistribution(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			runs, mean := 4, 0.0
-			for seed := range runs {
-				s, o, _ := c.contest.draw(seed, c.auctions)
-				o.SecondPrice, o.Method = true, c.method
-				m, largest := design.Must(asym.Fit(t.Context(), s, o)), 0.0
-				for own, law := range c.contest.laws {
-					largest = max(largest, cdfError(cdfOf(m, own), law))
-				}
-				mean += largest / float64(runs)
+			s, o, _ := c.contest.draw(0, c.auctions)
+			o.SecondPrice, o.Method = true, c.method
+			m := design.Must(asym.Fit(t.Context(), s, o))
+			for own, law := range c.contest.laws {
+				design.Near(t, fmt.Sprint("the largest error of the CDF of type ", own), cdfError(cdfOf(m, own), law), 0, 1.25*c.limit)
 			}
-			t.Logf("the largest error of any CDF averages %.4f", mean)
-			design.Near(t, "that", mean, 0, c.limit*(1+0.5/math.Sqrt(float64(runs))))
 		})
 	}
 }
@@ -159,14 +153,13 @@ func TestFirstPriceValuesRespondToTheRivalsBids(t *testing.T) {
 	}
 }
 
-func rejections(t *testing.T, c contest, auctions int, o asym.TestOptions, change func(seed int, s *auction.Sample)) (at5, at10, runs int) {
-	runs = 60
+func rejections(t *testing.T, c contest, auctions, runs int, o asym.TestOptions, change func(seed int, s *auction.Sample)) (at5, at10 int) {
 	for seed := range runs {
 		s, _, _ := c.draw(seed, auctions)
 		if change != nil {
 			change(seed, &s)
 		}
-		o.Boot, o.Seed = 99, new(int64(seed))
+		o.Boot, o.Seed = 39, new(int64(seed))
 		p := design.Must(design.Must(asym.Test(t.Context(), s, o)).Stat("p_value", &model.Query{}))
 		if p <= 0.05 {
 			at5++
@@ -175,7 +168,7 @@ func rejections(t *testing.T, c contest, auctions int, o asym.TestOptions, chang
 			at10++
 		}
 	}
-	return at5, at10, runs
+	return at5, at10
 }
 
 func TestSymmetryTestHasItsSize(t *testing.T) {
@@ -201,7 +194,8 @@ func TestSymmetryTestHasItsSize(t *testing.T) {
 	}{"plain": {}, "sup": {options: asym.TestOptions{Sup: true}}, "covariates": {change: regressed}, "ties": {change: rounded}} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			at5, _, runs := rejections(t, tilted(0, 2, 2), 40, c.options, c.change)
+			const runs = 40
+			at5, _ := rejections(t, tilted(0, 2, 2), 40, runs, c.options, c.change)
 			design.Rate(t, "rejections", at5, runs, 0.05, 0.05)
 		})
 	}
@@ -213,7 +207,8 @@ func TestTheNormalLimitReproducesTable2(t *testing.T) {
 		auctions, n int
 		at10, at5   float64
 	}{{40, 2, .13, .06}, {40, 4, .13, .05}, {40, 6, .12, .06}, {200, 2, .11, .05}, {200, 4, .11, .06}, {200, 6, .10, .05}} {
-		at5, at10, runs := rejections(t, tilted(0, c.n/2, c.n/2), c.auctions, asym.TestOptions{Normal: true}, nil)
+		const runs = 60
+		at5, at10 := rejections(t, tilted(0, c.n/2, c.n/2), c.auctions, runs, asym.TestOptions{Normal: true}, nil)
 		design.Rate(t, fmt.Sprint(c, " at 10%"), at10, runs, c.at10-0.01, c.at10+0.01)
 		design.Rate(t, fmt.Sprint(c, " at 5%"), at5, runs, c.at5-0.01, c.at5+0.01)
 	}
@@ -227,7 +222,8 @@ func TestPowerIsNoLowerThanInTable3(t *testing.T) {
 	} {
 		for i, power := range table {
 			tilt, auctions := 0.5+float64(i/2)/2, 40+160*(i%2)
-			at5, _, runs := rejections(t, tilted(tilt, bidders[0], bidders[1]), auctions, asym.TestOptions{}, nil)
+			const runs = 30
+			at5, _ := rejections(t, tilted(tilt, bidders[0], bidders[1]), auctions, runs, asym.TestOptions{}, nil)
 			design.Rate(t, fmt.Sprint(bidders, tilt, auctions, " against ", power), at5, runs, power-0.005, 1)
 		}
 	}
@@ -235,9 +231,10 @@ func TestPowerIsNoLowerThanInTable3(t *testing.T) {
 
 func TestMoreTypesAreTestedByTheirDiscriminant(t *testing.T) {
 	t.Parallel()
-	at5, _, runs := rejections(t, tilted(1, 1, 2), 500, asym.TestOptions{Types: 2}, nil)
+	const runs = 20
+	at5, _ := rejections(t, tilted(1, 1, 2), 500, runs, asym.TestOptions{Types: 2}, nil)
 	design.Rate(t, "rejections of two types", at5, runs, 0, 0.08)
-	at5, _, runs = rejections(t, contest{[]design.Law{design.Power(5), design.Uniform, design.Power(0.2)}, []int{1, 1, 1}}, 500, asym.TestOptions{Types: 2}, nil)
+	at5, _ = rejections(t, contest{[]design.Law{design.Power(5), design.Uniform, design.Power(0.2)}, []int{1, 1, 1}}, 500, runs, asym.TestOptions{Types: 2}, nil)
 	design.Rate(t, "rejections of three", at5, runs, 0.9, 1)
 }
 

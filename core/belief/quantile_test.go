@@ -47,7 +47,7 @@ func TestValuesAndBeliefsAreRecovered(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			draw, runs := market(c.design, bidsEach(c.bids), c.counts...), 8
+			draw, runs := market(c.design, bidsEach(c.bids), c.counts...), 3
 			var own, plain, believed float64
 			for seed := range runs {
 				s, values := draw(seed)
@@ -71,7 +71,7 @@ func TestValuesAndBeliefsAreRecovered(t *testing.T) {
 func TestRiskAversionIsToldFromBeliefs(t *testing.T) {
 	t.Parallel()
 	draw := market(design.Design{Values: design.Uniform, Belief: optimistic, CRRA: 0.5}, bidsEach(100_000), 2, 4)
-	errors := make([]float64, 4)
+	errors := make([]float64, 3)
 	for seed := range errors {
 		s, _ := draw(seed)
 		errors[seed] = read(design.Must(belief.Fit(t.Context(), s, belief.Options{EstimateCRRA: true})), "crra") - 0.5

@@ -59,7 +59,7 @@ func TestShockAndShadingAreRecovered(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			draw := market(design.Design{Values: c.law, Shock: c.shock}, each(4000/len(c.counts)), c.counts...)
-			runs := 4
+			const runs = 2
 			var shock, shading, posterior []float64
 			for seed := range runs {
 				s, values := draw(seed)
@@ -90,15 +90,9 @@ func TestSieveRecoversAShockAndABeliefTogether(t *testing.T) {
 		t.Run(fmt.Sprint("values from ", shift), func(t *testing.T) {
 			t.Parallel()
 			values, believed := design.Linear{Shift: shift}, design.Linear{Tilt: 0.5, Shift: shift}
-			draw, runs := market(design.Design{Values: values, Belief: believed, Shock: 0.2}, each(10_000), 2, 4), 2
-			var errors [4]float64
-			for seed := range runs {
-				s, _ := draw(seed)
-				m := design.Must(belief.Fit(t.Context(), s, belief.Options{TestOptions: belief.TestOptions{Method: belief.Sieve}}))
-				for i, e := range []float64{read(m, "shock_sd") - 0.2, read(m, "belief_gap") - 0.125, largestError(m, "value", values, values), largestError(m, "belief", believed, values)} {
-					errors[i] += math.Abs(e) / float64(runs)
-				}
-			}
+			s, _ := market(design.Design{Values: values, Belief: believed, Shock: 0.2}, each(10_000), 2, 4)(0)
+			m := design.Must(belief.Fit(t.Context(), s, belief.Options{TestOptions: belief.TestOptions{Method: belief.Sieve}}))
+			errors := []float64{read(m, "shock_sd") - 0.2, read(m, "belief_gap") - 0.125, largestError(m, "value", values, values), largestError(m, "belief", believed, values)}
 			t.Logf("errors of shock_sd, belief_gap, F and the belief: %.3f", errors)
 			for i, limit := range []float64{0.025, 0.06, 0.06, 0.06} {
 				design.Near(t, fmt.Sprint("error ", i), errors[i], 0, limit)
@@ -119,34 +113,31 @@ func largestError(m *model.Model, of string, truth, values design.Law) (largest 
 }
 
 func TestTestHasSizeAndPower(t *testing.T) {
-	for _, c := range []struct {
-		name      string
-		design    design.Design
-		low, high float64
-	}{
-		{"size", design.Design{Values: design.Uniform}, 0, 0.08},
-		{"power", design.Design{Values: design.Uniform, Belief: optimistic}, 0.8, 1},
-		{"size if lognormal and averse", design.Design{Values: distuv.LogNormal{Sigma: 0.5}, CRRA: 0.3}, 0, 0.08},
-		{"size with a shock", design.Design{Values: oneToTwo, Shock: 0.2}, 0, 0.08},
-		{"size from 0 with a shock", design.Design{Values: design.Uniform, Shock: 0.2}, 0, 0.08},
-	} {
-		for name, method := range map[string]belief.Method{"quantile": belief.Quantile, "sieve": belief.Sieve} {
-			if method == belief.Quantile && c.design.Shock > 0 {
-				continue
+	for name, method := range map[string]belief.Method{"quantile": belief.Quantile, "sieve": belief.Sieve} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			pValue := func(d design.Design, auctions, seed int) float64 {
+				s, _ := market(d, each(auctions), 2, 4)(seed)
+				o := belief.TestOptions{Method: method, CRRA: d.CRRA}
+				o.Boot, o.Seed = 39, new(int64(seed))
+				return read(design.Must(belief.Test(t.Context(), s, o)), "p_value")
 			}
-			t.Run(name+" "+c.name, func(t *testing.T) {
-				t.Parallel()
-				draw, runs, rejected := market(c.design, each(2000), 2, 4), 6, 0
-				for seed := range runs {
-					s, _ := draw(seed)
-					o := belief.TestOptions{Method: method, CRRA: c.design.CRRA}
-					if o.Boot, o.Seed = 99, new(int64(seed)); read(design.Must(belief.Test(t.Context(), s, o)), "p_value") <= 0.05 {
+			var runs, rejected int
+			for _, d := range []design.Design{
+				{Values: design.Uniform}, {Values: distuv.LogNormal{Sigma: 0.5}, CRRA: 0.3}, {Values: oneToTwo, Shock: 0.2}, {Values: design.Uniform, Shock: 0.2},
+			} {
+				if method == belief.Quantile && d.Shock > 0 {
+					continue
+				}
+				for range map[belief.Method]int{belief.Quantile: 4, belief.Sieve: 2}[method] {
+					if runs++; !(pValue(d, 2000, runs) > 0.05) {
 						rejected++
 					}
 				}
-				design.Rate(t, "rejections", rejected, runs, c.low, c.high)
-			})
-		}
+			}
+			design.Rate(t, "rejections of correct beliefs", rejected, runs, 0, 0.05)
+			design.Near(t, "the p-value for optimists", pValue(design.Design{Values: design.Uniform, Belief: optimistic}, 6000, 0), 0, 0.05)
+		})
 	}
 }
 

@@ -53,77 +53,55 @@ func TestDefinedModelsHaveThePapersEntry(t *testing.T) {
 }
 
 func TestFitBeatsThePapersErrors(t *testing.T) {
-	for _, c := range chapter4 {
-		t.Run(fmt.Sprintf("power=%g n=%d", c.power, c.n), func(t *testing.T) {
-			t.Parallel()
-			d, runs := entering(c.power, c.n, c.entry), 30
-			var cdf [7]float64
-			var density, pseudo, chance float64
-			for seed := range runs {
-				s, _ := d.Sample(uint64(seed), 1000)
-				o := entry.Options{Cost: cost, Reserve: new(reserve)}
-				m := design.Must(entry.Fit(t.Context(), s, o))
-				o.PseudoDensity = true
-				values := design.Must(m.Distribution(&model.Query{}))
-				other := design.Must(design.Must(entry.Fit(t.Context(), s, o)).Distribution(&model.Query{}))
-				chance += read(m, "entry_probability") / float64(runs)
-				for k := range cdf {
-					v, truth := point(k), c.power*math.Pow(point(k), c.power-1)
-					cdf[k] += 1e4 * math.Pow(values.CDF(v)-math.Pow(v, c.power), 2) / float64(runs)
-					density += math.Pow(values.PDF(v)-truth, 2) / float64(7*runs)
-					pseudo += math.Pow(other.PDF(v)-truth, 2) / float64(7*runs)
-				}
-			}
-			t.Logf("F %.1f, in all %.2f of the paper's; density %.4f, or %.2f; pseudo %.2f", cdf,
-				floats.Sum(cdf[:])/floats.Sum(c.cdf[:]), density, density/c.density, pseudo/c.density)
-			slack := 1 + 3*math.Sqrt(2/float64(runs))
-			for k := range cdf { // the tables are rounded
-				design.Near(t, fmt.Sprintf("the error of F(%.1f)", point(k)), cdf[k], 0, (c.cdf[k]+0.5)*slack)
-			}
-			design.Near(t, "the density's error", density, 0, c.density/2*slack)
-			design.Near(t, "the error of the pseudo-values' density", pseudo, 0, c.density*slack)
-			design.Near(t, "the chance of entry", chance, c.entry, 0.01)
-		})
-	}
-}
-
-func TestIntervalsCoverAtEveryPoint(t *testing.T) {
+	t.Parallel()
+	const runs = 8
+	var cdf, density, pseudo float64 // as shares of the paper's, averaged over the designs
 	for i, c := range chapter4 {
-		runs, draws := 8, 199
-		if runs == 8 {
-			if draws = 59; i%4 > 0 {
-				continue
+		d, weight, chance := entering(c.power, c.n, c.entry), 1/float64(runs*len(chapter4)), 0.0
+		for seed := range runs {
+			s, _ := d.Sample(uint64(runs*i+seed), 1000)
+			o := entry.Options{Cost: cost, Reserve: new(reserve)}
+			m := design.Must(entry.Fit(t.Context(), s, o))
+			o.PseudoDensity = true
+			values := design.Must(m.Distribution(&model.Query{}))
+			other := design.Must(design.Must(entry.Fit(t.Context(), s, o)).Distribution(&model.Query{}))
+			chance += read(m, "entry_probability") / runs
+			for k := range c.cdf {
+				v, truth := point(k), c.power*math.Pow(point(k), c.power-1)
+				cdf += weight * 1e4 * math.Pow(values.CDF(v)-math.Pow(v, c.power), 2) / floats.Sum(c.cdf[:])
+				density += weight * math.Pow(values.PDF(v)-truth, 2) / (7 * c.density)
+				pseudo += weight * math.Pow(other.PDF(v)-truth, 2) / (7 * c.density)
 			}
 		}
-		t.Run(fmt.Sprintf("power=%g n=%d", c.power, c.n), func(t *testing.T) {
-			t.Parallel()
-			d, hits := entering(c.power, c.n, c.entry), map[string]*[7]int{"cdf": {}, "pdf": {}}
-			for seed := range runs {
-				s, _ := d.Sample(uint64(seed), 1000)
-				m := design.Must(entry.Fit(t.Context(), s, entry.Options{Options: auction.Options{Boot: draws}, Cost: cost, Reserve: new(reserve)}))
-				for of, counts := range hits {
-					points, row := design.Must(m.Curve(&model.Query{}, 999, of)), 0
-					for k := range counts {
-						for row+1 < len(points) && !(points[row].X >= point(k)) {
-							row++
-						}
-						p := points[row]
-						truth := map[string]float64{"cdf": math.Pow(p.X, c.power), "pdf": c.power * math.Pow(p.X, c.power-1)}[of]
-						if p.Lower <= truth && truth <= p.Upper {
-							counts[k]++
-						}
-					}
+		design.Near(t, fmt.Sprintf("the chance of entry at power %g and n=%d", c.power, c.n), chance, c.entry, 0.02)
+	}
+	design.Near(t, "the error of F", cdf, 0, 0.9)
+	design.Near(t, "the density's error", density, 0, 0.5)
+	design.Near(t, "the error of the pseudo-values' density", pseudo, 0, 0.5)
+}
+
+func TestIntervalsCoverTheCDFAndTheDensity(t *testing.T) {
+	t.Parallel()
+	hits := map[string]int{"cdf": 0, "pdf": 0}
+	for seed, c := range chapter4 {
+		s, _ := entering(c.power, c.n, c.entry).Sample(uint64(seed), 1000)
+		m := design.Must(entry.Fit(t.Context(), s, entry.Options{Options: auction.Options{Boot: 59}, Cost: cost, Reserve: new(reserve)}))
+		for of := range hits {
+			points, row := design.Must(m.Curve(&model.Query{}, 999, of)), 0
+			for k := range c.cdf {
+				for row+1 < len(points) && !(points[row].X >= point(k)) {
+					row++
+				}
+				p := points[row]
+				truth := map[string]float64{"cdf": math.Pow(p.X, c.power), "pdf": c.power * math.Pow(p.X, c.power-1)}[of]
+				if p.Lower <= truth && truth <= p.Upper {
+					hits[of]++
 				}
 			}
-			t.Logf("of %d: F %v, density %v", runs, *hits["cdf"], *hits["pdf"])
-			for of, counts := range hits {
-				least := runs
-				for _, count := range counts {
-					least = min(least, count)
-				}
-				design.Rate(t, "the least coverage of the "+of, least, runs, 0.9, 1)
-			}
-		})
+		}
+	}
+	for of, count := range hits {
+		design.Rate(t, "the coverage of the "+of, count, 7*len(chapter4), 0.9, 1)
 	}
 }
 

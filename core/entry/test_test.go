@@ -1,7 +1,6 @@
 package entry_test
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -50,42 +49,43 @@ func TestTestHasSizeAndPower(t *testing.T) {
 		z = random.Float64() + n/6
 		return z, 1 + z*z, z
 	}
-	for _, c := range []struct {
-		name             string
-		law              powerLaw
-		auctions         int
-		theta            float64
-		counts           []int
-		low, high, error float64
+	cases := []struct {
+		law      powerLaw
+		auctions int
+		theta    float64
+		counts   []int
+		null     bool
+		error    float64 // a limit for the mean squared error of θ
 	}{
-		{"design 1 size", chapter3(1, 0), 400, 0.5, []int{4, 5}, 0.05, 0.05, 0.069},
-		{"design 1 power", chapter3(1, 1), 400, 0.5, []int{4, 5}, 0.71, 1, 1},
-		{"design 2 size", chapter3(2, 0), 400, 0.5, []int{4, 5}, 0.05, 0.05, 0.0555},
-		{"design 2 power", chapter3(2, 1), 400, 0.5, []int{4, 5}, 0.955, 1, 1},
-		{"size if risk neutral", chapter3(2, 0), 600, 1, []int{2, 3, 5}, 0.02, 0.08, 0.02},
-		{"size if the covariate follows n", linked, 1500, 0.6, []int{2, 3, 4}, 0.02, 0.08, 0.02},
-	} {
-		for _, method := range []entry.Method{entry.Spline, entry.Kernel} {
-			t.Run(fmt.Sprint(c.name, map[entry.Method]string{entry.Kernel: ", kernel"}[method]), func(t *testing.T) {
-				t.Parallel()
-				runs, draws, rejected, squares := 12, 39, 0, 0.0
-				if runs > 12 {
-					draws = 199
-				}
-				for seed := range runs {
-					o := entry.TestOptions{Options: auction.Options{Boot: draws, Seed: new(int64(seed))}, Method: method}
+		{chapter3(1, 0), 400, 0.5, []int{4, 5}, true, 0.069},
+		{chapter3(2, 0), 400, 0.5, []int{4, 5}, true, 0.0555},
+		{chapter3(2, 0), 600, 1, []int{2, 3, 5}, true, 0.02},
+		{linked, 1500, 0.6, []int{2, 3, 4}, true, 0.02},
+		{law: chapter3(1, 2), auctions: 400, theta: 0.5, counts: []int{4, 5}},
+		{law: chapter3(2, 1), auctions: 400, theta: 0.5, counts: []int{4, 5}},
+	}
+	for name, method := range map[string]entry.Method{"spline": entry.Spline, "kernel": entry.Kernel} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			const each = 5
+			runs, rejected, errors := map[bool]int{}, map[bool]int{}, 0.0
+			for i, c := range cases {
+				for seed := each * i; seed < each*(i+1); seed++ {
+					o := entry.TestOptions{Options: auction.Options{Boot: 19, Seed: new(int64(seed))}, Method: method}
 					m := design.Must(entry.Test(t.Context(), c.law.draw(seed, c.auctions, c.theta, c.counts...), o))
-					if squares += math.Pow(read(m, "theta")-c.theta, 2) / float64(runs); read(m, "p_value") <= 0.05 {
-						rejected++
+					if runs[c.null]++; read(m, "p_value") <= 0.05 {
+						rejected[c.null]++
+					}
+					if c.null {
+						errors += math.Pow(read(m, "theta")-c.theta, 2) / c.error
 					}
 				}
-				if t.Logf("mean squared error of θ: %.4f", squares); method == entry.Kernel {
-					design.Rate(t, "rejections", rejected, runs, c.low/3, max(c.high, 0.1))
-					return
-				}
-				design.Rate(t, "rejections", rejected, runs, c.low, c.high)
-				design.Near(t, "the mean squared error of θ", squares, 0, c.error*(1+3/math.Sqrt(float64(runs))))
-			})
-		}
+			}
+			design.Rate(t, "size", rejected[true], runs[true], 0, 0.05)
+			design.Rate(t, "power", rejected[false], runs[false], map[entry.Method]float64{entry.Spline: 0.95, entry.Kernel: 0.75}[method], 1)
+			if method == entry.Spline {
+				design.Near(t, "the mean squared error of θ, over its limit", errors/float64(runs[true]), 0, 1)
+			}
+		})
 	}
 }

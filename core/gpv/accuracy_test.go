@@ -16,13 +16,13 @@ import (
 
 // valueError is the root mean squared error of the values behind the bids at
 // ranks 0.05 to 0.95, from samples of 1,200 bids.
-func valueError(t *testing.T, d *design.Design, options gpv.Options) float64 {
+func valueError(t *testing.T, d *design.Design, options gpv.Options, samples int) float64 {
 	var squares, count float64
 	sign := options.Side.Sign()
 	if d.Reserve > 0 {
 		options.Reserve = new(sign * d.Reserve)
 	}
-	for seed := range 40 {
+	for seed := range samples {
 		sample, truth := d.Sample(uint64(seed), int(1200/float64(d.N)/(1-d.Excluded())))
 		sample = design.WithBids(sample, func(_ int, bid float64) float64 { return sign * bid })
 		for i, value := range valuesOf(fit(t, sample, options), sample) {
@@ -56,13 +56,14 @@ func TestDefaultBeatsTheBetterKernel(t *testing.T) {
 	var logs float64
 	for _, c := range cases {
 		d := design.New(c.Design)
-		spline := valueError(t, d, gpv.Options{})
-		kernel, isotonic := valueError(t, d, gpv.Options{Method: gpv.Kernel}), valueError(t, d, gpv.Options{Method: gpv.Isotonic})
+		spline := valueError(t, d, gpv.Options{}, 20)
+		kernel, isotonic := valueError(t, d, gpv.Options{Method: gpv.Kernel}, 5), valueError(t, d, gpv.Options{Method: gpv.Isotonic}, 5)
 		t.Logf("%-21s n=%d  spline %.4f  ratio %.2f  kernel %.4f  isotonic %.4f", c.Name, c.N, spline, spline/c.kernel, kernel, isotonic)
 		if !(spline <= 1.15*c.kernel && kernel < 2*c.kernel && isotonic < 2.2*c.kernel) {
 			t.Errorf("%s is too far from %g", c.Name, c.kernel)
 		}
-		design.Near(t, "the error in procurement", valueError(t, d, gpv.Options{Options: auction.Options{Side: auction.Procurement}}), spline, 1e-9)
+		design.Near(t, "the error in procurement", valueError(t, d, gpv.Options{Options: auction.Options{Side: auction.Procurement}}, 1),
+			valueError(t, d, gpv.Options{}, 1), 1e-9)
 		logs += math.Log(spline / c.kernel)
 	}
 	mean := math.Exp(logs / float64(len(cases)))

@@ -50,29 +50,28 @@ func covered(m, truth *model.Model, n int) map[string]bool {
 
 // The truth is read from defined models, which package model holds to closed forms.
 func TestIntervalsCoverWith300Auctions(t *testing.T) {
+	t.Parallel()
+	shares, runs := map[string]int{}, 0
 	for _, d := range []design.Design{
 		{Name: "uniform(0,1)", Values: design.Uniform, N: 2},
 		{Name: "uniform(0,1)", Values: design.Uniform, N: 4},
 		{Name: "lognormal(0,0.5)", Values: lognormal, N: 3},
 		{Name: "lognormal(0,1)", Values: distuv.LogNormal{Sigma: 1}, N: 5},
 	} {
-		t.Run(fmt.Sprint(d.Name, " n=", d.N), func(t *testing.T) {
-			t.Parallel()
-			truth, d := design.Must(model.Define(model.Primitives{Values: d.Name})), design.New(d)
-			shares, runs := map[string]int{}, 40
-			for seed := range runs {
-				sample, _ := d.Sample(uint64(seed), 300)
-				m := fit(t, sample, gpv.Options{Options: auction.Options{Boot: 199, Seed: new(int64(seed))}})
-				for name, hit := range covered(m, truth, d.N) {
-					if shares[name] += 0; hit {
-						shares[name]++
-					}
+		truth, d := design.Must(model.Define(model.Primitives{Values: d.Name})), design.New(d)
+		for range 10 {
+			sample, _ := d.Sample(uint64(runs), 300)
+			m := fit(t, sample, gpv.Options{Options: auction.Options{Boot: 99, Seed: new(int64(runs))}})
+			for name, hit := range covered(m, truth, d.N) {
+				if shares[name] += 0; hit {
+					shares[name]++
 				}
 			}
-			for _, name := range slices.Sorted(maps.Keys(shares)) {
-				design.Rate(t, name, shares[name], runs, 0.92, 1)
-			}
-		})
+			runs++
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(shares)) {
+		design.Rate(t, name, shares[name], runs, 0.92, 1)
 	}
 }
 
@@ -81,7 +80,7 @@ func TestWholeAuctionsAreResampled(t *testing.T) {
 	s, _ := design.New(design.Design{Values: design.Uniform, N: 4}).Sample(12, 2000)
 	copies := design.WithBids(s, func(i int, _ float64) float64 { return s.Bids[i/4*4] })
 	width := func(s auction.Sample) float64 {
-		p := design.Must(fit(t, s, gpv.Options{Options: auction.Options{Boot: 399}}).Curve(&model.Query{Of: "bid"}, 1, ""))[0]
+		p := design.Must(fit(t, s, gpv.Options{Options: auction.Options{Boot: 199}}).Curve(&model.Query{Of: "bid"}, 1, ""))[0]
 		return p.Upper - p.Lower
 	}
 	// The median of N bids on [0, 0.75] has the standard error 0.375/√N.

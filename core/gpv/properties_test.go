@@ -100,7 +100,7 @@ func rowsOf(s auction.Sample, rows []int) (picked auction.Sample) {
 func TestRowOrderAndCoresChangeNothing(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	everyCase(t, func(t *testing.T, s auction.Sample, o gpv.Options) {
-		o.Boot = 10
+		o.Boot = 6
 		runtime.GOMAXPROCS(1)
 		want := fit(t, s, o).String()
 		runtime.GOMAXPROCS(5)

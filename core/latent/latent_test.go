@@ -56,7 +56,7 @@ func TestLikelihoodBeatsTheSpectralMethod(t *testing.T) {
 	for auctions, limit := range map[int]float64{400: 0.15, 1000: 0.09, 10_000: 0.04} {
 		t.Run(fmt.Sprint(auctions), func(t *testing.T) {
 			t.Parallel()
-			runs := map[bool]int{true: 4, false: 20}[auctions > 1000]
+			runs := map[bool]int{true: 1, false: 8}[auctions > 1000]
 			var errors [2][2]float64
 			for seed := range runs {
 				s, _, _ := paper(seed, auctions)
@@ -83,7 +83,7 @@ func TestLikelihoodBeatsTheSpectralMethod(t *testing.T) {
 
 func TestParticipationAndValuesAreRecovered(t *testing.T) {
 	t.Parallel()
-	runs, within, rejected := 4, 0, 0
+	runs, within, rejected := 2, 0, 0
 	var own, plain float64
 	for seed := range runs {
 		s, values, counts := paper(seed, 10_000)

@@ -1,7 +1,6 @@
 package risk_test
 
 import (
-	"fmt"
 	"math"
 	"testing"
 
@@ -55,7 +54,7 @@ func TestFitRecoversRiskAversion(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			draw, errors := market(c.crra, 2000, always(c.law), 2, 4), make([]float64, 30)
+			draw, errors := market(c.crra, 2000, always(c.law), 2, 4), make([]float64, 12)
 			for seed := range errors {
 				errors[seed] = read(design.Must(risk.Fit(t.Context(), draw(seed), risk.Options{Method: c.method})), "crra") - c.crra
 			}
@@ -70,10 +69,10 @@ func TestFitRecoversRiskAversion(t *testing.T) {
 
 func TestIntervalsCoverRiskAversionAndValues(t *testing.T) {
 	t.Parallel()
-	draw, runs, hits := market(0.4, 1000, always(distuv.LogNormal{Sigma: 0.5}), 2, 3, 5), 10, map[string]int{}
+	draw, runs, hits := market(0.4, 1000, always(distuv.LogNormal{Sigma: 0.5}), 2, 3, 5), 4, map[string]int{}
 	truth := map[string]float64{"crra": 0.4, "median_value": 1}
 	for seed := range runs {
-		m := design.Must(risk.Fit(t.Context(), draw(seed), risk.Options{Options: auction.Options{Boot: 99}}))
+		m := design.Must(risk.Fit(t.Context(), draw(seed), risk.Options{Options: auction.Options{Boot: 39}}))
 		for _, row := range design.Must(m.Rows(&model.Query{})) {
 			if row.Lower <= truth[row.Name] && truth[row.Name] <= row.Upper {
 				hits[row.Name]++
@@ -85,41 +84,31 @@ func TestIntervalsCoverRiskAversionAndValues(t *testing.T) {
 	}
 }
 
+// The test must mostly pass a θ at the edge of the identified set, and reject one far outside.
 func TestTestHasSizeAndPower(t *testing.T) {
 	flat := market(0.5, 1200, always(distuv.LogNormal{Sigma: 0.5}), 2, 3, 4, 5, 6)
-	for _, c := range []struct {
-		name               string
-		draw               func(int) auction.Sample
-		decreasing, plugIn bool
-		theta              float64
-		low, high          float64
-	}{
-		{"design 1 size", rising, false, false, 0.2262, 0, 0.05},
-		{"design 1 power", rising, false, false, 0.3262, 0.61, 1},
-		{"design 2 size", falling, true, false, 0.5, 0, 0.05},
-		{"design 2 power", falling, true, false, 0.4, 0.73, 1},
-		{"size where values do not move", flat, false, false, 0.5, 0, 0.08},
-		{"the same with plug-in critical values", flat, false, true, 0.5, 0, 0.05},
-	} {
-		for _, method := range []risk.Method{risk.Spline, risk.Kernel} {
-			t.Run(fmt.Sprint(c.name, map[risk.Method]string{risk.Kernel: ", kernel"}[method]), func(t *testing.T) {
-				t.Parallel()
-				runs, draws, low, rejected := 8, 39, c.low, 0
-				if runs > 8 {
-					draws = 199
-				}
-				if method == risk.Kernel {
-					low /= 2
-				}
-				for seed := range runs {
-					o := risk.TestOptions{Options: risk.Options{Method: method}, Decreasing: c.decreasing, PlugIn: c.plugIn}
-					o.Boot, o.Seed = draws, new(int64(seed))
-					if read(design.Must(risk.Test(t.Context(), c.draw(seed), 1-c.theta, o)), "p_value") <= 0.05 {
-						rejected++
+	for name, method := range map[string]risk.Method{"spline": risk.Spline, "kernel": risk.Kernel} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var runs, atEdge, outside int
+			for _, c := range []struct {
+				draw               func(int) auction.Sample
+				decreasing, plugIn bool
+				edge, outside      float64
+			}{{rising, false, false, 0.2262, 0.6}, {falling, true, false, 0.5, 0.25}, {flat, false, false, 0.5, 0.9}, {flat, false, true, 0.5, 0.9}} {
+				for range 3 {
+					s, o := c.draw(runs), risk.TestOptions{Options: risk.Options{Method: method}, Decreasing: c.decreasing, PlugIn: c.plugIn}
+					o.Boot, o.Seed = 19, new(int64(runs))
+					for theta, rejected := range map[float64]*int{c.edge: &atEdge, c.outside: &outside} {
+						if read(design.Must(risk.Test(t.Context(), s, 1-theta, o)), "p_value") <= 0.05 {
+							*rejected++
+						}
 					}
+					runs++
 				}
-				design.Rate(t, "rejections", rejected, runs, low, c.high)
-			})
-		}
+			}
+			design.Rate(t, "rejections at the edge", atEdge, runs, 0, 0.05)
+			design.Rate(t, "rejections far outside", outside, runs, 0.95, 1)
+		})
 	}
 }

@@ -45,7 +45,7 @@ func TestAnEmptySetIsAFinding(t *testing.T) {
 func TestAnalyticVariancesAgreeWithTheDraws(t *testing.T) {
 	for _, method := range []risk.Method{risk.Spline, risk.Kernel} {
 		o := quick(method)
-		o.Boot = 399
+		o.Boot = 199
 		drawn := read(design.Must(risk.Test(t.Context(), rising(1), 0.3, o)), "statistic")
 		o.Analytic = true
 		design.Near(t, "the ratio of statistics", read(design.Must(risk.Test(t.Context(), rising(1), 0.3, o)), "statistic")/drawn, 1, 0.3)

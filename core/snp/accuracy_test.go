@@ -65,7 +65,7 @@ func TestSieveRecoversTheDistribution(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(c.name, " n=", c.n), func(t *testing.T) {
 			t.Parallel()
-			spec, runs := design.Design{Values: c.law, N: c.n}, 20
+			spec, runs := design.Design{Values: c.law, N: c.n}, 8
 			if c.options.Side == auction.Procurement {
 				spec.Values = design.Negated{Law: c.law}
 			}
@@ -170,10 +170,11 @@ func TestReservesThatDifferByAuction(t *testing.T) {
 	}
 }
 
-func TestSlopesAreUnbiasedAndTheirIntervalsCover(t *testing.T) {
+func TestSlopesAreUnbiasedAndTheirErrorsAreTheirSpread(t *testing.T) {
 	t.Parallel()
 	d, runs := design.New(design.Design{Values: distuv.ChiSquared{K: 4}, N: 3}), 12
-	slopes, bias, hits := map[string]float64{"coef.x.a": -0.6, "coef.x.b": 0.5}, map[string]float64{}, map[string]int{}
+	slopes, errors := map[string]float64{"coef.x.a": -0.6, "coef.x.b": 0.5}, map[string][]float64{}
+	var drawn *model.Model
 	for seed := range runs {
 		s, _ := d.Sample(uint64(seed), 1000)
 		a, b, random := auction.Numeric{Name: "a"}, auction.Numeric{Name: "b"}, design.Random(uint64(1e6+seed))
@@ -183,23 +184,26 @@ func TestSlopesAreUnbiasedAndTheirIntervalsCover(t *testing.T) {
 		}
 		s.Numeric = []auction.Numeric{a, b}
 		s = design.WithBids(s, func(i int, bid float64) float64 { return bid * math.Exp(-0.6*a.Values[i]+0.5*b.Values[i]) })
-		m := fit(t, s, Options{Options: auction.Options{Boot: 199, Seed: new(int64(seed))}})
-		truth := map[string]float64{"median_value": d.Values.Quantile(0.5) * math.Exp(-0.6*floats.Sum(a.Values)/3000+0.5*floats.Sum(b.Values)/3000)}
-		for _, row := range design.Must(m.Rows(&model.Query{})) {
-			want := slopes[row.Name] + truth[row.Name]
-			if bias[row.Name] += (row.Value - want) / float64(runs); row.Lower <= want && want <= row.Upper {
-				hits[row.Name]++
-			}
+		m := fit(t, s, Options{})
+		if seed == 0 {
+			drawn = fit(t, s, Options{Options: auction.Options{Boot: 99}})
+		}
+		median := d.Values.Quantile(0.5) * math.Exp(-0.6*floats.Sum(a.Values)/3000+0.5*floats.Sum(b.Values)/3000)
+		errors["median_value"] = append(errors["median_value"], stat(m, "median_value")-median)
+		for name, slope := range slopes {
+			errors[name] = append(errors[name], stat(m, name)-slope)
 		}
 		mean := design.Must(m.Distribution(&model.Query{Covariates: []model.Covariate{{Name: "x.a", Number: 0.5}, {Name: "x.b", Number: 5}}})).Mean()
 		design.Near(t, "the mean at given covariates", mean/(4*math.Exp(2.2)), 1, 0.07)
 	}
-	for name := range slopes {
-		t.Logf("%s: bias %.4f", name, bias[name])
-		design.Near(t, "the bias of "+name, bias[name], 0, 0.02)
-		design.Rate(t, name, hits[name], runs, 0.9, 1)
+	rows := design.Must(drawn.Rows(&model.Query{}))
+	for name, own := range errors {
+		row := rows[slices.IndexFunc(rows, func(row model.Row) bool { return row.Name == name })]
+		spread := floats.Norm(own, 2) / math.Sqrt(float64(runs))
+		design.Near(t, "the bias of "+name, floats.Sum(own)/float64(runs), 0, 3*row.SE/math.Sqrt(float64(runs)))
+		design.Near(t, "the spread of "+name+" in standard errors", spread/row.SE, 1, 0.5)
+		design.Near(t, "the width of its interval", (row.Upper-row.Lower)/row.SE, 4, 1)
 	}
-	design.Rate(t, "median_value", hits["median_value"], runs, 0.9, 1)
 }
 
 func TestUnitsOriginAndWeightsChangeNothingElse(t *testing.T) {

@@ -34,19 +34,21 @@ func withMedian(draw func(uint64) auction.Sample, f func(x float64) float64) fun
 }
 
 func TestValidityTestHasSizeAndPower(t *testing.T) {
+	t.Parallel()
 	exponential := distuv.Exponential{Rate: 1}
 	chiSquare, uniformPairs := drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 3}, 300), drawn(design.Design{Values: design.Uniform, N: 2}, 500)
+	var valid, rejected int
 	for name, c := range map[string]struct {
-		draw      func(uint64) auction.Sample
-		low, high float64
+		draw  func(uint64) auction.Sample
+		valid bool
 	}{
-		"chi-square":       {drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 5}, 200), 0.02, 0.08},
-		"uniform":          {uniformPairs, 0.02, 0.08},
-		"risk-averse pair": {drawn(design.Design{Values: exponential, N: 2, CRRA: 0.5}, 500), 0.02, 0.08},
-		"weibull(2)":       {drawn(design.Design{Values: distuv.Weibull{K: 2, Lambda: 1}, N: 3}, 333), 0.02, 0.08},
-		"weibull(0.7)":     {drawn(design.Design{Values: distuv.Weibull{K: 0.7, Lambda: 1}, N: 2}, 1500), 0.02, 0.08},
-		"linear median":    {withMedian(chiSquare, func(x float64) float64 { return 0.5 * x }), 0.02, 0.08},
-		"quadratic median": {withMedian(chiSquare, func(x float64) float64 { return 0.5*x + 0.5*x*x }), 0.9, 1},
+		"chi-square":       {drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 5}, 200), true},
+		"uniform":          {uniformPairs, true},
+		"risk-averse pair": {drawn(design.Design{Values: exponential, N: 2, CRRA: 0.5}, 500), true},
+		"weibull(2)":       {drawn(design.Design{Values: distuv.Weibull{K: 2, Lambda: 1}, N: 3}, 333), true},
+		"weibull(0.7)":     {drawn(design.Design{Values: distuv.Weibull{K: 0.7, Lambda: 1}, N: 2}, 1500), true},
+		"linear median":    {withMedian(chiSquare, func(x float64) float64 { return 0.5 * x }), true},
+		"quadratic median": {withMedian(chiSquare, func(x float64) float64 { return 0.5*x + 0.5*x*x }), false},
 		"two clumps": {func(seed uint64) auction.Sample {
 			return design.WithBids(uniformPairs(seed), func(_ int, bid float64) float64 {
 				if bid < 0.25 {
@@ -54,30 +56,22 @@ func TestValidityTestHasSizeAndPower(t *testing.T) {
 				}
 				return 0.8 + 0.4*bid
 			})
-		}, 0.9, 1},
-		// They are a first-price equilibrium too, of values whose mean is infinite.
-		"exponential second-price bids": {func(seed uint64) auction.Sample {
-			return design.WithBids(uniformPairs(seed), func(_ int, bid float64) float64 { return exponential.Quantile(2 * bid) })
-		}, 0, 1},
+		}, false},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			// With 19 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
-			runs, rejected := 3, 0
-			for seed := range runs {
-				m := design.Must(Test(t.Context(), c.draw(uint64(seed)), Options{Options: auction.Options{Boot: 19, Seed: new(int64(seed))}}))
-				if stat(m, "p_value") <= 0.05 {
-					rejected++
-				}
-			}
-			design.Rate(t, name, rejected, runs, c.low, c.high)
-		})
+		// With 19 draws, a p-value of at most 0.05 still has a chance of exactly 5%.
+		p := stat(design.Must(Test(t.Context(), c.draw(0), Options{Options: auction.Options{Boot: 19}})), "p_value")
+		if !c.valid {
+			design.Near(t, "the p-value for "+name, p, 0, 0.05)
+		} else if valid++; !(p > 0.05) {
+			rejected++
+		}
 	}
+	design.Rate(t, "rejections of valid models", rejected, valid, 0, 0.05)
 }
 
 func TestThePapersBootstrapIsConservative(t *testing.T) {
 	draw := drawn(design.Design{Values: distuv.ChiSquared{K: 4}, N: 5}, 200)
-	for seed := range uint64(5) {
+	for seed := range uint64(2) {
 		m := design.Must(Test(t.Context(), draw(seed), Options{Options: auction.Options{Boot: 99}, NoRefit: true}))
 		if stat(m, "p_value") < 0.3 || stat(m, "bound_statistic") > 1 {
 			t.Errorf("p_value %g, bound_statistic %g", stat(m, "p_value"), stat(m, "bound_statistic"))

@@ -48,7 +48,11 @@ func (p *param) matches(name string) bool {
 func (p *param) description() string {
 	text := p.about
 	if p.choices != nil {
-		text = "'" + p.choices[0] + "' (default) or '" + strings.Join(p.choices[1:], "' or '") + "'. " + text
+		mark := " (default)"
+		if strings.Contains(text, "The default is") {
+			mark = ""
+		}
+		text = "'" + p.choices[0] + "'" + mark + " or '" + strings.Join(p.choices[1:], "' or '") + "'. " + text
 	}
 	if p.byRow {
 		text += " Varies by row."

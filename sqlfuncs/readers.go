@@ -10,7 +10,7 @@ import (
 
 func readers() []*function {
 	side := sideParam
-	side.about = "For the fit of bids. The default is the side recorded at import, if there is one."
+	side.about = "For the fit of bids. The default is the side recorded at import, or else 'sale'."
 	distribution := withCovariates(countParam, typeParam, lineupParam, ofParam)
 	return []*function{{
 		name: "gpv_value", required: []string{"bid", "n"}, params: withCovariates(side, ownReserveParam, typeParam, lineupParam, volumeParam), flags: bridge.Caches | bridge.Lines,

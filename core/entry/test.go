@@ -102,7 +102,7 @@ func (e equality) test(ctx context.Context, pairs []contrast.Pair) (statistic, p
 		return sum
 	}
 	statistic = distance(e.Sample, theta)
-	atLeast, moved := 1.0, contrast.Gaps{Bid: make([]float64, end)}
+	tail, moved := estimate.Tail{Statistic: statistic}, contrast.Gaps{Bid: make([]float64, end)}
 	for _, draw := range e.draws {
 		if ctx.Err() != nil {
 			break
@@ -110,9 +110,8 @@ func (e equality) test(ctx context.Context, pairs []contrast.Pair) (statistic, p
 		for point := start; point < end; point++ {
 			moved.Bid[point] = draw.Bid[point] - e.Sample.Value(point, theta)
 		}
-		if moved.Markup = draw.Markup; distance(&moved, solver.Theta(&moved)) >= statistic {
-			atLeast++
-		}
+		moved.Markup = draw.Markup
+		tail.Add(distance(&moved, solver.Theta(&moved)))
 	}
-	return statistic, atLeast / float64(len(e.draws)+1), theta
+	return statistic, tail.PValue(), theta
 }

@@ -67,11 +67,9 @@ func (q *inequality) test(theta float64) (statistic, pValue float64) {
 			shifts[point] += q.slack
 		}
 	}
-	atLeast := 1.0
+	tail := estimate.Tail{Statistic: statistic}
 	for _, draw := range q.draws {
-		if violation(draw) >= statistic {
-			atLeast++
-		}
+		tail.Add(violation(draw))
 	}
-	return statistic, atLeast / float64(len(q.draws)+1)
+	return statistic, tail.PValue()
 }

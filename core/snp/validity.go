@@ -80,20 +80,17 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 			start.ruleOutLowOrders(e.Options)
 		}
 	}
-	observed, atLeast := f.solution.distance, 0.0
+	observed := f.solution.distance
+	tail := estimate.Tail{Statistic: observed}
 	err := bootstrap.Run(ctx, e.draws, e.seed(), e.Progress, func(_ int, random *rand.Rand) float64 {
 		own := simulate(random)
 		if e.NoRefit {
 			return own.distanceAt(f.solution)
 		}
 		return closest(own.search(ctx, starts), e.Options).distance
-	}, func(distance float64) {
-		if !(distance < observed) {
-			atLeast++
-		}
-	})
+	}, tail.Add)
 	r.Tally("statistic", 0, observed)
-	pValue := (1 + atLeast) / float64(1+e.draws)
+	pValue := tail.PValue()
 	r.Tally("p_value", 0, pValue)
 	r.Tally("bound_statistic", 0, observed/p.noise())
 	if pValue <= 0.05 && observed < slight {

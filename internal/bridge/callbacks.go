@@ -32,8 +32,8 @@ func store(to *C.adb_value, v Value) {
 func (f *Function) answer(result *C.adb_result, v Value, err error) {
 	if err != nil {
 		result.code, v = C.ADB_ERROR, TextValue(f.Name+": "+err.Error())
-		if errors.Is(err, ErrInterrupted) {
-			result.code, v = C.ADB_INTERRUPT, TextValue(ErrInterrupted.Error())
+		if errors.Is(err, errInterrupted) {
+			result.code, v = C.ADB_INTERRUPT, TextValue(errInterrupted.Error())
 		}
 	}
 	store(&result.value, v)

@@ -12,8 +12,8 @@ import (
 	"unsafe"
 )
 
-// ErrInterrupted is the error of work that the host interrupted.
-var ErrInterrupted = errors.New("interrupted")
+// errInterrupted is the error of work that the host interrupted.
+var errInterrupted = errors.New("interrupted")
 
 // maxDepth bounds queries within functions within queries. A view that reaches
 // itself that way would otherwise overflow the host's stack.
@@ -31,7 +31,7 @@ func (conn *Conn) check(code C.int) error {
 	case C.ADB_OK, C.ADB_ROW, C.ADB_DONE:
 		return nil
 	case C.ADB_INTERRUPT:
-		return ErrInterrupted
+		return errInterrupted
 	}
 	return errors.New(C.GoString(C.adb_message(conn.c)))
 }
@@ -146,7 +146,7 @@ func (conn *Conn) Work(work func(ctx context.Context) error, tick func()) error 
 			return err
 		case <-ticker.C:
 			// sqlite3_is_interrupted needs SQLite 3.41; any statement will tell.
-			if _, err := conn.Query("SELECT 1"); errors.Is(err, ErrInterrupted) {
+			if _, err := conn.Query("SELECT 1"); errors.Is(err, errInterrupted) {
 				return err
 			}
 			tick()

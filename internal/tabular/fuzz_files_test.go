@@ -79,7 +79,9 @@ func FuzzAnyText(f *testing.F) {
 	} {
 		f.Add(text, uint8(0))
 	}
-	f.Fuzz(func(t *testing.T, text string, header uint8) { checkPromises(t, text, Options{Header: int(header % 4)}) })
+	f.Fuzz(func(t *testing.T, text string, header uint8) {
+		checkPromises(t, text, Options{Header: int(header % 4)})
+	})
 }
 
 func FuzzRecordsAgreeWithEncodingCSV(f *testing.F) {

@@ -58,13 +58,13 @@ func (s *Strategy) Outcomes(actual Rivalry) *Outcomes {
 	}
 	o.Base.Payment, o.Base.Value = -payment[size-1], -value[size-1]
 
-	j, above := 0.0, s.Rivalry.LogWin(1)
+	j, above := 0.0, s.Rivalry.logWinning(1)
 	for k := size - 2; k >= 0; k-- {
-		logWin, middle := s.Rivalry.LogWin(s.Ranks[k]), (s.Ranks[k]+s.Ranks[k+1])/2
+		logWin, middle := s.Rivalry.logWinning(s.Ranks[k]), (s.Ranks[k]+s.Ranks[k+1])/2
 		if math.IsInf(logWin, -1) {
 			break
 		}
-		step := actual.Participation * math.Exp(actual.logChance(middle)+logWin-s.Rivalry.LogWin(middle))
+		step := actual.Participation * math.Exp(actual.logChance(middle)+logWin-s.Rivalry.logWinning(middle))
 		j = j*math.Exp(logWin-above) + (s.Ranks[k+1]-s.Ranks[k])*step
 		payment[k] += (s.Values[k] - s.Bids[k]) * j
 		above = logWin

@@ -34,13 +34,13 @@ func (r Rivalry) Known(n int) Rivalry {
 	return r
 }
 
-// Beaten is the chance that one potential rival bids below a rank, or not at all.
-func (r Rivalry) Beaten(rank float64) float64 { return 1 - r.Participation + r.Participation*rank }
+// beaten is the chance that one potential rival bids below a rank, or not at all.
+func (r Rivalry) beaten(rank float64) float64 { return 1 - r.Participation + r.Participation*rank }
 
 // Top is the chance that no bid of an auction lies above a rank: Σ share z^n,
-// where z is Beaten.
+// where z is beaten.
 func (r Rivalry) Top(rank float64) float64 {
-	z, sum := r.Beaten(rank), 0.0
+	z, sum := r.beaten(rank), 0.0
 	for _, c := range r.Counts {
 		sum += c.Share * power(z, c.N)
 	}
@@ -67,7 +67,7 @@ func (r Rivalry) sums(z float64) (fewest int, chance, rivals float64) {
 // logChance is the logarithm of W = Σ share n z^(n-1), which is proportional to
 // the chance of winning: a bidder is n times as likely to be in an auction of n.
 func (r Rivalry) logChance(rank float64) float64 {
-	z := r.Beaten(rank)
+	z := r.beaten(rank)
 	fewest, chance, _ := r.sums(z)
 	if fewest == 1 {
 		return math.Log(chance)
@@ -75,11 +75,11 @@ func (r Rivalry) logChance(rank float64) float64 {
 	return math.Log(chance) + float64(fewest-1)*math.Log(z)
 }
 
-// LogWin is the logarithm of W^(1/θ), the weight that a bidder puts on winning,
+// logWinning is the logarithm of W^(1/θ), the weight that a bidder puts on winning,
 // up to a constant.
-func (r Rivalry) LogWin(rank float64) float64 {
+func (r Rivalry) logWinning(rank float64) float64 {
 	if n := r.Counts[0].N; r.Belief != nil && n > 1 {
-		return float64(n-1) * r.Belief.Log(r.Beaten(rank)) / r.Theta
+		return float64(n-1) * r.Belief.Log(r.beaten(rank)) / r.Theta
 	}
 	return r.logChance(rank) / r.Theta
 }
@@ -87,7 +87,7 @@ func (r Rivalry) LogWin(rank float64) float64 {
 // Shade is θ W/W', so that value = bid + Shade × the slope of bids over ranks.
 // With a known count it is θ (τ + (1-p)/p) / (n-1).
 func (r Rivalry) Shade(rank float64) float64 {
-	z := r.Beaten(rank)
+	z := r.beaten(rank)
 	_, chance, rivals := r.sums(z)
 	if r.Belief != nil {
 		rivals *= r.Belief.Slope(z)
@@ -98,7 +98,7 @@ func (r Rivalry) Shade(rank float64) float64 {
 // UniformSlope is the slope of bids in values, W' ∫W / W², if values are uniform and
 // bidders risk neutral.
 func (r Rivalry) UniformSlope(rank float64) float64 {
-	z := r.Beaten(rank)
+	z := r.beaten(rank)
 	fewest, chance, rivals := r.sums(z)
 	var integral float64
 	for _, c := range r.Counts {

@@ -14,8 +14,8 @@ type Strategy struct {
 }
 
 // Solve finds the equilibrium bids b(v) = v - ∫ W(x) dx / W(v), where W is
-// LogWin's exponential and the integral starts at the lowest value. Between two
-// ranks it takes values as linear and W as a power of Beaten, which is exact for
+// logWinning's exponential and the integral starts at the lowest value. Between two
+// ranks it takes values as linear and W as a power of beaten, which is exact for
 // uniform values.
 func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 	bids := make([]float64, len(ranks))
@@ -25,8 +25,8 @@ func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 		var markup float64
 		for k := 1; k < len(ranks); k++ {
 			ratio, fall, sum := 1.0, 1.0, 1.0
-			if to := rivalry.Beaten(ranks[k]); to > 0 {
-				ratio = rivalry.Beaten(ranks[k-1]) / to
+			if to := rivalry.beaten(ranks[k]); to > 0 {
+				ratio = rivalry.beaten(ranks[k-1]) / to
 			}
 			for range n - 1 {
 				fall *= ratio
@@ -37,9 +37,9 @@ func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 		}
 		return &Strategy{rivalry, ranks, values, bids}
 	}
-	markup, logWin := 0.0, rivalry.LogWin(ranks[0])
+	markup, logWin := 0.0, rivalry.logWinning(ranks[0])
 	for k := 1; k < len(ranks); k++ {
-		next := rivalry.LogWin(ranks[k])
+		next := rivalry.logWinning(ranks[k])
 		fall, mean := rivalry.step(ranks[k-1], ranks[k], logWin-next)
 		markup = markup*fall + (values[k]-values[k-1])*mean
 		bids[k] = min(max(values[k]-markup, bids[k-1]), values[k])
@@ -51,7 +51,7 @@ func Solve(rivalry Rivalry, ranks, values []float64) *Strategy {
 // step returns W at one rank, and its mean up to the next, as shares of W at that next
 // one. logFall is the logarithm of the first.
 func (r Rivalry) step(rank, next, logFall float64) (fall, mean float64) {
-	from, to := r.Beaten(rank), r.Beaten(next)
+	from, to := r.beaten(rank), r.beaten(next)
 	switch step := (to - from) / to; {
 	case to == from:
 		return 1, 1
@@ -82,7 +82,7 @@ func (s *Strategy) Bid(value, reserve float64) float64 {
 	if cut == place {
 		return reserve
 	}
-	ratio := math.Exp(s.Rivalry.LogWin(cut.In(s.Ranks)) - s.Rivalry.LogWin(place.In(s.Ranks)))
+	ratio := math.Exp(s.Rivalry.logWinning(cut.In(s.Ranks)) - s.Rivalry.logWinning(place.In(s.Ranks)))
 	return min(max(bid+(reserve-cut.In(s.Bids))*ratio, reserve), value)
 }
 

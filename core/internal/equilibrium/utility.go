@@ -38,7 +38,7 @@ func (u *Utility) Solve(rivalry Rivalry, volume float64, ranks, values []float64
 		next := markup
 		for range 3 {
 			rivalry.Theta = u.Elasticity(volume * (markup + next) / 2)
-			fall, mean := rivalry.step(ranks[k-1], ranks[k], rivalry.LogWin(ranks[k-1])-rivalry.LogWin(ranks[k]))
+			fall, mean := rivalry.step(ranks[k-1], ranks[k], rivalry.logWinning(ranks[k-1])-rivalry.logWinning(ranks[k]))
 			next = markup*fall + (values[k]-values[k-1])*mean
 		}
 		markup = next

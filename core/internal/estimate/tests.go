@@ -106,13 +106,27 @@ func Repeat[T any](ctx context.Context, t *Trial, draw func(worker int, random *
 // Seed returns the seed of the random draws, which is 1 by default.
 func Seed(o auction.Options) int64 { return *cmp.Or(o.Seed, new(int64(1))) }
 
-// PValue is the share of draws, the sample counting as one, that reach its statistic.
-func PValue(statistic float64, draws []*float64) float64 {
-	atLeast := 1.0
-	for _, draw := range draws {
-		if !(*draw < statistic) {
-			atLeast++
-		}
+// A Tail counts the draws that reach a statistic. One that is NaN does, so that it cannot help to reject.
+type Tail struct {
+	Statistic      float64
+	draws, reached int
+}
+
+// Add counts a draw.
+func (t *Tail) Add(draw float64) {
+	if t.draws++; !(draw < t.Statistic) {
+		t.reached++
 	}
-	return atLeast / float64(len(draws)+1)
+}
+
+// PValue is the share of draws that reach the statistic, the sample counting as one.
+func (t *Tail) PValue() float64 { return float64(1+t.reached) / float64(1+t.draws) }
+
+// PValue is that of a statistic among the results of Resample.
+func PValue(statistic float64, draws []*float64) float64 {
+	tail := Tail{Statistic: statistic}
+	for _, draw := range draws {
+		tail.Add(*draw)
+	}
+	return tail.PValue()
 }

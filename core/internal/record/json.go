@@ -8,9 +8,9 @@ import (
 	"hash/crc64"
 )
 
-// Format is the newest model format that this release reads, and the one that
+// format is the newest model format that this release reads, and the one that
 // it writes.
-const Format = 1
+const format = 1
 
 type envelope struct {
 	Format   int             `json:"format"`
@@ -49,7 +49,7 @@ func (r *Record) Encode() (string, error) {
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	warnings := append([]string{}, r.Warnings...)
-	if err := encoder.Encode(envelope{Format, r.Kind, r.Status, r.Message, warnings, fit, checksum(fit)}); err != nil {
+	if err := encoder.Encode(envelope{format, r.Kind, r.Status, r.Message, warnings, fit, checksum(fit)}); err != nil {
 		return "", err
 	}
 	return string(bytes.TrimSpace(text.Bytes())), nil
@@ -63,8 +63,8 @@ func Decode(text string) (*Record, error) {
 	var e envelope
 	err := json.Unmarshal([]byte(text), &e)
 	switch {
-	case e.Format > Format:
-		return nil, fmt.Errorf("this model has format %d, and this release reads up to %d; upgrade auctiondb", e.Format, Format)
+	case e.Format > format:
+		return nil, fmt.Errorf("this model has format %d, and this release reads up to %d; upgrade auctiondb", e.Format, format)
 	case err != nil || e.Format < 1 || e.Kind == "" || e.Fit == nil:
 		return nil, fmt.Errorf("%.40q is not a model; pass the whole result of a function such as gpv_fit", text)
 	}

@@ -5,11 +5,11 @@ import (
 	"strings"
 )
 
-// MaxBytes bounds the text of a model.
-const MaxBytes = 64 << 20
+// maxBytes bounds the text of a model.
+const maxBytes = 64 << 20
 
 // Two bytes of a list can ask for a struct of 300, so the text alone does not bound
-// the memory. These do, and no fit within MaxBytes comes near them.
+// the memory. These do, and no fit within maxBytes comes near them.
 const (
 	maxEntries  = 200_000    // of one object, or of a list other than a factor's
 	maxValues   = 10_000_000 // in all
@@ -20,8 +20,8 @@ const (
 
 // checkSize runs before any decoding, and so takes text that may not be JSON.
 func checkSize(text string) error {
-	if len(text) > MaxBytes {
-		return fmt.Errorf("a model may take at most %d MB; use fewer categories", MaxBytes>>20)
+	if len(text) > maxBytes {
+		return fmt.Errorf("a model may take at most %d MB; use fewer categories", maxBytes>>20)
 	}
 	if len(text) < 2*maxEntries {
 		return nil

@@ -10,7 +10,7 @@ import (
 )
 
 func grundlZhu() []*Experiment {
-	return []*Experiment{beliefValues(), beliefRisk(), beliefInstrument(), beliefVolume(), shocks(), shockAndBelief(), beliefTest(), beliefBounds()}
+	return []*Experiment{beliefValues(), beliefRisk(), beliefInstrument(), beliefVolume(), shocks(), shockAndBelief(), beliefCoverage(), beliefTest(), beliefBounds()}
 }
 
 var (
@@ -144,6 +144,36 @@ func shockAndBelief() *Experiment {
 		scenarios: []scenario{
 			{name: "Values on [1, 2]", samples: 16, draw: from(1), figures: figures},
 			{name: "Values on [0, 1]", samples: 16, draw: from(0), figures: figures},
+		},
+	}
+}
+
+func beliefCoverage() *Experiment {
+	covering := func(truth map[string]float64) func(*fit) readings {
+		return func(f *fit) readings {
+			r := readings{}
+			for name, x := range truth {
+				r[name] = f.covers(name, x)
+			}
+			return r
+		}
+	}
+	const beliefs, shock = "belief_fit", "hetero_fit"
+	median := coverage("median_value", "median_value")
+	return &Experiment{
+		Name:  "grundl-zhu/coverage",
+		Title: "Coverage of beliefs and shocks",
+		Note:  "95% intervals from 99 draws, with 600 auctions at each of n = 2 and 4.",
+		args:  withDraws(99),
+		methods: []method{
+			{label: beliefs, function: beliefs, measure: covering(map[string]float64{"median_value": 0.5, "belief_gap": 0.125})},
+			{label: shock, function: shock, measure: covering(map[string]float64{"median_value": 1.5, "shock_sd": 0.2})},
+		},
+		scenarios: []scenario{
+			{name: "The belief linear(0.5)", samples: 200, draw: equilibrium(optimists, auctionsEach(600), 2, 4), without: []string{shock},
+				figures: []figure{median, coverage("belief_gap", "belief_gap")}},
+			{name: "uniform(1, 2), with a shock", samples: 100, draw: equilibrium(design.Design{Values: oneToTwo, Shock: 0.2}, auctionsEach(600), 2, 4), without: []string{beliefs},
+				figures: []figure{median, coverage("shock_sd", "shock_sd")}},
 		},
 	}
 }

@@ -129,7 +129,7 @@ func hiddenValues() *Experiment {
 		meanError("Largest error of participation", "largest"), share("All three within 0.03", "near"), binomial}
 	e.scenarios = []scenario{
 		{name: "1,000 auctions", samples: 64, draw: hidden(1000), figures: figures},
-		{name: "10,000 auctions", samples: 100, draw: hidden(10_000), figures: figures},
+		{name: "10,000 auctions", samples: 300, draw: hidden(10_000), figures: figures},
 	}
 	return e
 }

@@ -159,7 +159,7 @@ func gpvCoverage() *Experiment {
 	} {
 		truth := sync.OnceValue(func() *market { return newMarket(design.New(d)) })
 		e.scenarios = append(e.scenarios, scenario{
-			name: fmt.Sprintf("%s, n = %d", d.Name, d.N), samples: 250, figures: figures,
+			name: fmt.Sprintf("%s, n = %d", d.Name, d.N), samples: 1000, figures: figures,
 			draw: changed(equilibrium(d, auctionsEach(300), d.N), func(s *sample, _ *rand.Rand) { s.truth = truth() }),
 		})
 	}

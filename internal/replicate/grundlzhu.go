@@ -190,10 +190,10 @@ func beliefTest() *Experiment {
 		measure:  rejections,
 		methods:  sieveAndDefault,
 		scenarios: []scenario{
-			{name: "uniform", samples: 100, draw: of(design.Design{Values: design.Uniform}), figures: valid},
-			{name: "lognormal(0, 0.5), crra 0.3", samples: 100, draw: of(design.Design{Values: lognormal, CRRA: 0.3}), args: "'crra', 0.3", figures: valid},
-			{name: "uniform(1, 2), with a shock", samples: 100, draw: of(design.Design{Values: oneToTwo, Shock: 0.2}), without: []string{ourDefault}, figures: valid},
-			{name: "The belief linear(0.5)", samples: 30, draw: of(optimists), figures: []figure{power(5)}},
+			{name: "uniform", samples: 300, draw: of(design.Design{Values: design.Uniform}), figures: valid},
+			{name: "lognormal(0, 0.5), crra 0.3", samples: 300, draw: of(design.Design{Values: lognormal, CRRA: 0.3}), args: "'crra', 0.3", figures: valid},
+			{name: "uniform(1, 2), with a shock", samples: 300, draw: of(design.Design{Values: oneToTwo, Shock: 0.2}), without: []string{ourDefault}, figures: valid},
+			{name: "The belief linear(0.5)", samples: 100, draw: of(optimists), figures: []figure{power(5)}},
 		},
 	}
 }

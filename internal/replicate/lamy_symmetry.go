@@ -26,7 +26,7 @@ func symmetrySize() *Experiment {
 		at10, at5   string
 	}{{40, 2, "0.13", "0.06"}, {40, 4, "0.13", "0.05"}, {40, 6, "0.12", "0.06"}, {200, 2, "0.11", "0.05"}, {200, 4, "0.11", "0.06"}, {200, 6, "0.10", "0.05"}} {
 		e.scenarios = append(e.scenarios, scenario{
-			name: fmt.Sprintf("L = %d, n = %d", c.auctions, c.n), samples: 1000, draw: tilted(0, c.n/2, c.n/2).draw(c.auctions),
+			name: fmt.Sprintf("L = %d, n = %d", c.auctions, c.n), samples: 3000, draw: tilted(0, c.n/2, c.n/2).draw(c.auctions),
 			figures: []figure{size(5).from("Table 2", c.at5), size(10).from("Table 2", c.at10)},
 		})
 	}
@@ -55,7 +55,7 @@ func symmetryPower() *Experiment {
 		for k, at5 := range strings.Fields(row.at5) {
 			strong, weak, auctions := structures[k/2][0], structures[k/2][1], 40+160*(k%2)
 			e.scenarios = append(e.scenarios, scenario{
-				name: fmt.Sprintf("ε = ±%g, %d/%d, L = %d", row.epsilon, strong, weak, auctions), samples: 500, draw: tilted(row.epsilon, strong, weak).draw(auctions),
+				name: fmt.Sprintf("ε = ±%g, %d/%d, L = %d", row.epsilon, strong, weak, auctions), samples: 1500, draw: tilted(row.epsilon, strong, weak).draw(auctions),
 				figures: []figure{power(5).from("Table 3", at5), power(10).from("Table 3", strings.Fields(row.at10)[k]).asDetail(true)},
 			})
 		}

@@ -17,7 +17,7 @@ import (
 const MaxSamples = 100_000
 
 // quickShare is how many times more samples a full run has than a quick one.
-const quickShare = 20
+const quickShare = 40
 
 // Options say how much to run.
 type Options struct {

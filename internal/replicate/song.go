@@ -31,7 +31,7 @@ func songFit() *Experiment {
 	errors := []figure{meanError("Largest error of the CDF", "cdf"), meanError("L1 error of the density", "density")}
 	for k, order := range []string{"4", "2", "4"} {
 		e.scenarios = append(e.scenarios, scenario{
-			name: fmt.Sprintf("chi-square(%d), n = 5", k+3), samples: 50,
+			name: fmt.Sprintf("chi-square(%d), n = 5", k+3), samples: 100,
 			draw:    equilibrium(design.Design{Values: distuv.ChiSquared{K: float64(k + 3)}}, auctionsEach(200), 5),
 			figures: []figure{errors[0], errors[1], mean("Order", "order").from("Table 2.1", order)},
 		})
@@ -42,7 +42,7 @@ func songFit() *Experiment {
 		{Name: "lognormal(10, 0.2)", Values: distuv.LogNormal{Mu: 10, Sigma: 0.2}, N: 3},
 	} {
 		e.scenarios = append(e.scenarios, scenario{
-			name: fmt.Sprintf("%s, n = %d", d.Name, d.N), samples: 50,
+			name: fmt.Sprintf("%s, n = %d", d.Name, d.N), samples: 100,
 			draw: equilibrium(d, bidsEach(1200), d.N), without: []string{papers}, figures: errors,
 		})
 	}
@@ -90,7 +90,7 @@ func songSlopes() *Experiment {
 			}
 		},
 		methods: []method{{label: ourDefault}},
-		scenarios: []scenario{{name: "chi-square(4), n = 3", samples: 50, draw: draw, figures: []figure{
+		scenarios: []scenario{{name: "chi-square(4), n = 3", samples: 200, draw: draw, figures: []figure{
 			mean("Bias of the first slope", "x"), coverage("Coverage of the first", "x covered"),
 			mean("Bias of the second slope", "z"), coverage("Coverage of the second", "z covered"),
 		}}},
@@ -126,8 +126,8 @@ func songExamples() *Experiment {
 		},
 		methods: []method{{label: papers, args: songSettings + ", 'refit', 0"}, {label: ourDefault}},
 		scenarios: []scenario{
-			{name: "Second-price bids", samples: 50, draw: pairsBidding(exponential.Quantile), figures: figures(power(5), "3.0531", "4")},
-			{name: "Risk-averse bidders", samples: 50, draw: equilibrium(design.Design{Values: exponential, CRRA: 0.5}, auctionsEach(500), 2), figures: figures(size(5), "0.0004", "2")},
+			{name: "Second-price bids", samples: 100, draw: pairsBidding(exponential.Quantile), figures: figures(power(5), "3.0531", "4")},
+			{name: "Risk-averse bidders", samples: 100, draw: equilibrium(design.Design{Values: exponential, CRRA: 0.5}, auctionsEach(500), 2), figures: figures(size(5), "0.0004", "2")},
 		},
 	}
 }
@@ -160,11 +160,11 @@ func songTest() *Experiment {
 		measure:  rejections,
 		methods:  []method{{label: ourDefault}},
 		scenarios: []scenario{
-			{name: "chi-square(4), n = 5", samples: 100, draw: of(distuv.ChiSquared{K: 4}, 200, 5), figures: valid},
-			{name: "uniform, n = 2", samples: 100, draw: of(design.Uniform, 500, 2), figures: valid},
-			{name: "Weibull(0.7), n = 2", samples: 50, draw: of(distuv.Weibull{K: 0.7, Lambda: 1}, 1500, 2), figures: valid},
-			{name: "Weibull(2), n = 3", samples: 200, draw: of(distuv.Weibull{K: 2, Lambda: 1}, 333, 3), figures: valid},
-			{name: "A linear median", samples: 50, draw: withMedian(0), args: "'x.x', x", figures: valid},
+			{name: "chi-square(4), n = 5", samples: 400, draw: of(distuv.ChiSquared{K: 4}, 200, 5), figures: valid},
+			{name: "uniform, n = 2", samples: 400, draw: of(design.Uniform, 500, 2), figures: valid},
+			{name: "Weibull(0.7), n = 2", samples: 100, draw: of(distuv.Weibull{K: 0.7, Lambda: 1}, 1500, 2), figures: valid},
+			{name: "Weibull(2), n = 3", samples: 400, draw: of(distuv.Weibull{K: 2, Lambda: 1}, 333, 3), figures: valid},
+			{name: "A linear median", samples: 100, draw: withMedian(0), args: "'x.x', x", figures: valid},
 			{name: "A missing quadratic term", samples: 20, draw: withMedian(0.5), args: "'x.x', x", figures: invalid},
 			{name: "Two clumps", samples: 20, draw: clumps, figures: invalid},
 		},

@@ -70,12 +70,12 @@ func weiEntryTest() []*Experiment {
 		ratesTable, thetaTable := fmt.Sprint("Table 3.", 2*c.design-1), fmt.Sprint("Table 3.", 2*c.design)
 		for a, rates := range c.rates {
 			s := scenario{
-				name: fmt.Sprintf("Design %d, L = %d, a = %d", c.design, c.auctions, a), samples: 40,
+				name: fmt.Sprintf("Design %d, L = %d, a = %d", c.design, c.auctions, a), samples: 80,
 				draw: chapter3(c.design, float64(a)).draw(c.auctions, 0.5, 4, 5),
 			}
 			rate := power
 			if a == 0 {
-				rate, s.samples = size, 150
+				rate, s.samples = size, 300
 			}
 			for k, percent := range []int{1, 5, 10} {
 				s.figures = append(s.figures, rate(percent).from(ratesTable, strings.Fields(rates)[k]).asDetail(percent != 5))
@@ -90,7 +90,7 @@ func weiEntryTest() []*Experiment {
 		z = random.Float64() + n/6
 		return z, 1 + z*z, z
 	})
-	e.scenarios = append(e.scenarios, scenario{name: "A covariate that follows n, L = 1500", samples: 100,
+	e.scenarios = append(e.scenarios, scenario{name: "A covariate that follows n, L = 1500", samples: 300,
 		draw: linked.draw(1500, 0.6, 2, 3, 4), without: []string{papers}, figures: []figure{size(5)}})
 	return []*Experiment{e}
 }

@@ -83,12 +83,12 @@ func riskSets() *Experiment {
 	} {
 		d := riskDesigns[c.design-1]
 		s := scenario{
-			name: fmt.Sprintf("Design %d, L = %d%s", d.number, c.auctions, c.variant), samples: 100,
+			name: fmt.Sprintf("Design %d, L = %d%s", d.number, c.auctions, c.variant), samples: 200,
 			draw: d.draw(c.auctions), args: fmt.Sprintf("'direction', '%s'", d.direction),
 			figures: []figure{size(5).reading("edge").from(d.table, c.size), power(5).reading("beyond").from(d.table, c.power)},
 		}
 		if c.auctions == 1740 && c.variant != ", plugin" {
-			s.samples = 200
+			s.samples = 500
 		}
 		switch c.variant {
 		case ", c = 2":
@@ -110,7 +110,7 @@ func riskSize() *Experiment {
 		args:     "'crra', 0.5, " + withDraws(99),
 		measure:  rejections,
 		methods:  []method{{label: "plugin", args: "'critical', 'plugin'"}, {label: ourDefault}},
-		scenarios: []scenario{{name: "lognormal(0, 0.5)", samples: 400, figures: []figure{size(5)},
+		scenarios: []scenario{{name: "lognormal(0, 0.5)", samples: 1000, figures: []figure{size(5)},
 			draw: equilibrium(design.Design{Values: lognormal, CRRA: 0.5}, bidsEach(1200), twoToSix...)}},
 	}
 }

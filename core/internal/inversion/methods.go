@@ -9,15 +9,22 @@ import (
 // curves is a method's estimate at a group's knots. Slopes are over sample ranks.
 type curves struct {
 	bids, slopes []float64
-	// markups is value less bid. smoothBids is the curve whose slope is slopes,
-	// for densities. Either may be nil, to be derived from the others.
-	markups, smoothBids []float64
+	// markups is value less bid. For the density of values, smoothBids is the curve whose
+	// slope is smoothSlopes. Any may be nil, to be derived from the others.
+	markups, smoothBids, smoothSlopes []float64
 }
 
 func (e *Estimator) curves(g *group, t tuning) curves {
 	switch t.method {
 	case Kernel:
-		return g.kernel(t.bandwidth)
+		c := g.kernel(t.bandwidth)
+		// The density of values rests on the slope of that of bids, whose bandwidth shrinks as N^(-1/7).
+		c.smoothSlopes = g.kernel(t.bandwidth * math.Pow(g.Size(), 1.0/5-1.0/7)).slopes
+		c.smoothBids = []float64{c.bids[0]}
+		for k, slope := range c.smoothSlopes[1:] {
+			c.smoothBids = append(c.smoothBids, c.smoothBids[k]+(g.sampleRanks[k+1]-g.sampleRanks[k])*(c.smoothSlopes[k]+slope)/2)
+		}
+		return c
 	case Isotonic:
 		return g.isotonic(t.bandwidth)
 	}

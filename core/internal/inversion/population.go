@@ -14,14 +14,7 @@ import (
 // population turns a method's curves into rising values and their density. It
 // also returns the share of ranks whose values had to be moved to make them rise.
 func (e *Estimator) population(g *group, c curves) (p record.Population, moved float64) {
-	if c.markups == nil {
-		for k, rank := range g.ranks {
-			c.markups = append(c.markups, g.markup(rank, c.slopes[k]))
-		}
-	}
-	for k := 0; e.Shading != nil && k < len(c.markups); k++ {
-		c.markups[k] = e.Shading(g.ranks[k], c.markups[k])
-	}
+	c.markups = e.markups(g, c.markups, c.slopes)
 	p = record.Population{
 		Counts: g.rivalry.Counts, Uncertain: e.Uncertain, Participation: g.rivalry.Participation,
 		Binding: g.reserve != nil, Actual: e.Actual && g.reserve != nil, Excluded: g.excluded,
@@ -38,6 +31,9 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 		return p, moved
 	}
 	values := p.Values
+	if c.smoothSlopes != nil {
+		c.markups = e.markups(g, nil, c.smoothSlopes)
+	}
 	if c.smoothBids != nil {
 		values = level(c.smoothBids, c.markups, g.sampleRanks)
 	}
@@ -46,6 +42,19 @@ func (e *Estimator) population(g *group, c curves) (p record.Population, moved f
 		p.ValueDensity = append(p.ValueDensity, min(1/slope, 1000*p.BidDensity[k]))
 	}
 	return p, moved
+}
+
+// markups applies any Shading to a method's own markups or, if it has none, to those of some slopes.
+func (e *Estimator) markups(g *group, own, slopes []float64) []float64 {
+	if own == nil {
+		for k, rank := range g.ranks {
+			own = append(own, g.markup(rank, slopes[k]))
+		}
+	}
+	for k := 0; e.Shading != nil && k < len(own); k++ {
+		own[k] = e.Shading(g.ranks[k], own[k])
+	}
+	return own
 }
 
 // levelled returns the share of ranks at which values are not their bids plus about their markups.

@@ -77,11 +77,12 @@ func symmetryVariants() *Experiment {
 			s.Bids[i] = math.Round(5 * bid)
 		}
 	})
+	apart := &contest{[]design.Law{design.Power(5), design.Power(0.3)}, []int{2, 3}}
 	three := &contest{[]design.Law{design.Power(5), design.Uniform, design.Power(0.2)}, []int{1, 1, 1}}
 	return &Experiment{
 		Name:     "lamy/variants",
 		Title:    "The test with covariates, ties and more types",
-		Note:     "`symmetry_test` with 99 draws, on 40 auctions of four bidders or, with `'types', 2`, on 500 of three. The designs are ours.",
+		Note:     "`symmetry_test` with 99 draws, on 40 auctions of four bidders or, with `'types', 2`, on 500 of three. The types that are far apart are power(5) and power(0.3), in 200 auctions of five. The designs are ours.",
 		function: "symmetry_test",
 		args:     withDraws(99),
 		measure:  rejections,
@@ -91,6 +92,7 @@ func symmetryVariants() *Experiment {
 			{name: "Bids rounded to six prices", samples: 1000, draw: rounded, figures: valid},
 			{name: "The statistic sup", samples: 1000, draw: alike, args: "'statistic', 'sup'", figures: valid},
 			{name: "At most two types, where there are two", samples: 600, draw: tilted(1, 1, 2).draw(500), args: "'types', 2", figures: valid},
+			{name: "The same, far apart", samples: 600, draw: apart.draw(200), args: "'types', 2", figures: valid},
 			{name: "At most two types, where there are three", samples: 100, draw: three.draw(500), args: "'types', 2", figures: []figure{power(5)}},
 		},
 	}

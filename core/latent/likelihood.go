@@ -7,8 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/em"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
+	"github.com/auctiondb/auctiondb/core/internal/inversion"
 	"github.com/auctiondb/auctiondb/core/internal/record"
 )
 
@@ -157,18 +159,9 @@ func meanBids(n int, p float64, fewest int) (mean float64) {
 	return mean
 }
 
-// solveRate returns the participation at which a rising excess of bids is 0.
+// solveRate returns the participation at which a rising excess of bids passes 0, or 1 if it stays there.
 func solveRate(excess func(p float64) float64) float64 {
-	const margin = 1e-4
-	p := 0.5
-	for step := 0.25; step > 1e-10; step /= 2 {
-		if excess(p) > 0 {
-			p -= step
-		} else {
-			p += step
-		}
-	}
-	return min(max(p, margin), 1-1e-9)
+	return min(max(curve.Invert(excess, math.SmallestNonzeroFloat64, 33), inversion.MinParticipation), 1-1e-9)
 }
 
 // rates turns each count's auctions and bids into its participation. Without auctions of one bid,

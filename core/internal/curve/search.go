@@ -20,3 +20,19 @@ func Peak(f func(float64) float64, low, high float64, steps int) float64 {
 	}
 	return (low + high) / 2
 }
+
+// Exact is the number of bisections that exhaust a float.
+const Exact = 52
+
+// Invert returns the least x in [0, 1] at which a rising function reaches y, by so many bisections.
+func Invert(f func(float64) float64, y float64, steps int) float64 {
+	low, high := 0.0, 1.0
+	for range steps {
+		if middle := (low + high) / 2; f(middle) < y {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return high
+}

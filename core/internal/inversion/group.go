@@ -94,7 +94,7 @@ func (g *group) rank(sampleRank float64) float64 {
 	if !g.winners {
 		return sampleRank
 	}
-	return invert(g.sampleRank, sampleRank)
+	return curve.Invert(g.sampleRank, sampleRank, curve.Exact)
 }
 
 // stretch is the derivative of sampleRank.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/auctiondb/auctiondb/core/internal/curve"
 	"github.com/auctiondb/auctiondb/core/internal/equilibrium"
 	"github.com/auctiondb/auctiondb/core/internal/prepare"
 	"github.com/auctiondb/auctiondb/core/internal/record"
@@ -18,19 +19,6 @@ const (
 	// with few auctions cannot land on 0 or 1.
 	borrowedAuctions = 10
 )
-
-// invert returns the least x in [0, 1] at which a rising function reaches y.
-func invert(f func(float64) float64, y float64) float64 {
-	low, high := 0.0, 1.0
-	for range 52 {
-		if middle := (low + high) / 2; f(middle) < y {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return high
-}
 
 // turnout is the auctions of one potential count, and their bids.
 type turnout struct{ auctions, bids float64 }
@@ -68,12 +56,12 @@ func (e *Estimator) participation(data *prepare.Grouped, r *record.Record) ([]fl
 		pooled = math.NaN()
 	default:
 		// The likelihood is highest where as many bids are expected as were made.
-		pooled = invert(func(p float64) (excess float64) {
+		pooled = curve.Invert(func(p float64) (excess float64) {
 			for _, n := range counts {
 				excess += turnouts[n].auctions*equilibrium.BidsPerAuction(n, p) - turnouts[n].bids
 			}
 			return excess
-		}, 0)
+		}, 0, curve.Exact)
 	}
 	if pooled < MinParticipation {
 		return nil, record.Unfitf(record.NotIdentified, "no auction has two bids, so the share of potential bidders who bid is unknown; %s",
@@ -92,7 +80,7 @@ func (e *Estimator) participation(data *prepare.Grouped, r *record.Record) ([]fl
 		for i, tally := range data.Tallies {
 			n, t := tally.N, turnouts[tally.N]
 			mean := (t.bids + borrowedAuctions*equilibrium.BidsPerAuction(n, pooled)) / (t.auctions + borrowedAuctions)
-			rates[i] = max(invert(func(p float64) float64 { return equilibrium.BidsPerAuction(n, p) }, mean), MinParticipation)
+			rates[i] = max(curve.Invert(func(p float64) float64 { return equilibrium.BidsPerAuction(n, p) }, mean, curve.Exact), MinParticipation)
 		}
 	}
 	return rates, nil

@@ -121,3 +121,24 @@ func BenchmarkSet(b *testing.B) {
 		})
 	}
 }
+
+func TestARejectionThatRestsOnSelectionEarnsAWarning(t *testing.T) {
+	selection, plugIn, split := quick(risk.Spline), quick(risk.Spline), 0
+	plugIn.PlugIn = true
+	for seed := range 4 {
+		s := rising(seed)
+		edge := read(design.Must(risk.Set(t.Context(), s, selection)), "crra_lower")
+		for _, crra := range []float64{edge - 0.3, edge - 0.002, edge + 0.05} {
+			m := design.Must(risk.Test(t.Context(), s, crra, selection))
+			alone := read(m, "p_value") <= 0.05 && read(design.Must(risk.Test(t.Context(), s, crra, plugIn)), "p_value") > 0.05
+			if alone != strings.Contains(strings.Join(m.Warnings(), "\n"), "'plugin'") {
+				t.Errorf("at %g, selection alone rejects: %v; the warnings are %q", crra, alone, m.Warnings())
+			} else if alone {
+				split++
+			}
+		}
+	}
+	if split == 0 {
+		t.Error("the two rules never disagree")
+	}
+}

@@ -26,6 +26,13 @@ func Test(ctx context.Context, sample auction.Sample, crra float64, o TestOption
 		statistic, pValue := q.test(1 - crra)
 		r.Estimate("statistic", 0, statistic)
 		r.Estimate("p_value", 0, pValue)
+		if plain := *q; pValue <= 0.05 {
+			plain.clear, plain.slack = 0, 0
+			if _, own := plain.test(1 - crra); own > 0.05 {
+				r.Warnf("with 'critical', 'plugin' the p-value is %.2g; trust that one if %ss may not move with n at all, "+
+					"since the default then rejects up to twice too often", own, r.Noun())
+			}
+		}
 		r.Message = fmt.Sprintf("the null hypothesis is that crra is %g, and that %s", crra, o.assumption(r))
 	})
 }

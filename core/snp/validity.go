@@ -82,6 +82,9 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 	}
 	observed := f.solution.distance
 	tail := estimate.Tail{Statistic: observed}
+	if !e.NoRefit {
+		tail.Statistic -= allowance
+	}
 	err := bootstrap.Run(ctx, e.draws, e.seed(), e.Progress, func(_ int, random *rand.Rand) float64 {
 		own := simulate(random)
 		if e.NoRefit {
@@ -108,6 +111,10 @@ func (e *estimator) test(ctx context.Context, data *prepare.Grouped, p *problem,
 // A misfit below slight, in N Q, is about what one more order costs. It may be left
 // only because the order was not worth that.
 const slight = 0.3
+
+// allowance, in N Q, is for what is left between any sieve of low order and real values, which
+// simulated samples lack. It was set by simulation; without it a true model is rejected up to twice too often.
+const allowance = 0.015
 
 // blend averages the fit's bids, rank by rank, with those of the other guesses that fit
 // about as well. Real bids are never exactly of one sieve's form. Simulated ones that

@@ -140,7 +140,7 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 	if err != nil {
 		return err
 	}
-	if e.panel, err = contrast.NewPanel(data, o, r); err != nil {
+	if e.panel, err = contrast.NewPanel(ctx, data, o, r); err != nil {
 		return err
 	}
 	start := make([]float64, e.order()+1)

@@ -45,7 +45,7 @@ func Test(ctx context.Context, sample auction.Sample, o TestOptions) (*model.Mod
 // quantileTest sums, over adjacent counts, the mean squared gap between their values in
 // standard errors. Correct beliefs mean that k is θ, and so that there is none.
 func quantileTest(ctx context.Context, t *estimate.Trial, o TestOptions) (statistic float64, draws []*float64, err error) {
-	gauge, err := contrast.New(t.Sample, contrast.Options{}, t.Record)
+	gauge, err := contrast.New(ctx, t.Sample, contrast.Options{}, t.Record)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -37,7 +37,7 @@ func Test(ctx context.Context, sample auction.Sample, o TestOptions) (*model.Mod
 	job := estimate.Job{Kind: "entry_test", Sample: sample, Options: o.Options, Rules: prepare.Rules{Compares: true}}
 	return estimate.RunTest(ctx, job, func(t *estimate.Trial) error {
 		r := t.Record
-		gauge, err := contrast.New(t.Sample, contrast.Options{Kernel: o.Method == Kernel, Bandwidth: o.Bandwidth, Conditional: true, Rank: rank}, r)
+		gauge, err := contrast.New(ctx, t.Sample, contrast.Options{Kernel: o.Method == Kernel, Bandwidth: o.Bandwidth, Conditional: true, Rank: rank}, r)
 		if err != nil {
 			return err
 		}

@@ -31,7 +31,7 @@ type estimator struct {
 
 // Fit implements estimate.Estimator.
 func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Record) (err error) {
-	if e.gauge, err = contrast.New(data, e.options.comparison(), r); err != nil {
+	if e.gauge, err = contrast.New(ctx, data, e.options.comparison(), r); err != nil {
 		return err
 	}
 	e.solver = e.gauge.Solver(e.gauge.Pairs)
@@ -40,7 +40,7 @@ func (e *estimator) Fit(ctx context.Context, data *prepare.Grouped, r *record.Re
 		return record.Unfitf(record.NotIdentified, "bids are no more aggressive where there are more bidders, which no risk aversion explains: "+
 			"%ss depend on n, or the data are too few; check 'side', add covariates, or use risk_set", r.Noun())
 	}
-	e.warn(data, theta, r)
+	e.warn(ctx, data, theta, r)
 	setTheta(r, theta)
 	if err := e.values.Fit(ctx, data, r); err != nil {
 		return err
@@ -66,10 +66,12 @@ func setTheta(r *record.Record, theta float64) {
 }
 
 // warn judges the data by the default method, whichever gave the estimate.
-func (e *estimator) warn(data *prepare.Grouped, theta float64, r *record.Record) {
+func (e *estimator) warn(ctx context.Context, data *prepare.Grouped, theta float64, r *record.Record) {
 	gauge, solver := e.gauge, e.solver
 	if e.options.Method == Kernel {
-		gauge, _ = contrast.New(data, contrast.Options{}, &record.Record{}) // of the counts that were just accepted
+		if gauge, _ = contrast.New(ctx, data, contrast.Options{}, &record.Record{}); gauge == nil {
+			return // only if interrupted, since these counts were just accepted
+		}
 		solver = gauge.Solver(gauge.Pairs)
 	}
 	d := solver.Diagnose(gauge.Sample)

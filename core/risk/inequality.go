@@ -25,7 +25,7 @@ func newInequality(ctx context.Context, t *estimate.Trial, o *TestOptions) (q *i
 	if o.Decreasing {
 		q.sign = -q.sign
 	}
-	if q.Gauge, err = contrast.New(t.Sample, o.comparison(), t.Record); err != nil {
+	if q.Gauge, err = contrast.New(ctx, t.Sample, o.comparison(), t.Record); err != nil {
 		return nil, err
 	}
 	if q.draws, q.noise, err = q.Resample(ctx, t); err != nil {

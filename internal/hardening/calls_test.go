@@ -73,6 +73,7 @@ var calls = []call{
 	{name: "belief_fit/crra", args: "'crra', 'estimate'", traits: weighs},
 	{name: "belief_fit/instrument", args: "'instrument', instrument", traits: weighs | positive},
 	{name: "belief_fit/volume", args: "'volume', volume", reader: "'volume', 2", traits: weighs, auctions: 600},
+	{name: "belief_fit/volume_index", args: "'volume', volume, " + covariates, reader: "'volume', 2, " + atCovariates, traits: weighs | positive, auctions: 600},
 	{name: "belief_fit/sieve", args: "'method', 'sieve', 'order', 1", traits: positive},
 	{name: "belief_test", traits: main | draws | bare | weighs},
 	{name: "belief_test/sieve", args: "'method', 'sieve', 'order', 1", traits: draws | bare | positive},

@@ -8,6 +8,7 @@ package contrast
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -79,7 +80,7 @@ func enough(bids smooth.Empirical, n int) bool {
 
 // New chooses the counts to compare, warns of the others, and measures the sample.
 // It returns a *record.Unfit if there are not two.
-func New(data *prepare.Grouped, o Options, r *record.Record) (*Gauge, error) {
+func New(ctx context.Context, data *prepare.Grouped, o Options, r *record.Record) (*Gauge, error) {
 	g, bids, err := newGauge(data, r)
 	if err != nil {
 		return nil, err
@@ -95,11 +96,14 @@ func New(data *prepare.Grouped, o Options, r *record.Record) (*Gauge, error) {
 	}
 	switch {
 	case o.Kernel && conditional:
-		g.useLocalKernel(data, bids, o)
+		g.useLocalKernel(ctx, data, bids, o)
 	case o.Kernel:
 		g.useKernel(bids, o)
 	default:
 		g.useWindows(data, bids, conditional)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	g.Sample = g.measure(data, bids)
 	return g, nil

@@ -2,6 +2,7 @@ package contrast
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -88,7 +89,7 @@ const nearAuctions = 20
 
 // useLocalKernel compares at one rank, with kernel weights around the covariate's
 // deciles, and then around its mean, which is the point tested.
-func (g *Gauge) useLocalKernel(data *prepare.Grouped, groups []smooth.Empirical, o Options) {
+func (g *Gauge) useLocalKernel(ctx context.Context, data *prepare.Grouped, groups []smooth.Empirical, o Options) {
 	rows := rowsOf(data, g.counts, firstNumeric)
 	x := covariate(rows...)
 	var points []Point
@@ -104,6 +105,9 @@ func (g *Gauge) useLocalKernel(data *prepare.Grouped, groups []smooth.Empirical,
 	for c := range rows {
 		n := float64(g.counts[c])
 		for _, place := range places {
+			if ctx.Err() != nil {
+				return
+			}
 			distances := slices.Clone(rows[c])
 			for i := range distances {
 				distances[i].x = math.Abs(distances[i].x - place)

@@ -1,6 +1,7 @@
 package contrast
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,7 +51,7 @@ type PanelOptions struct {
 }
 
 // NewPanel is like New.
-func NewPanel(data *prepare.Grouped, o PanelOptions, r *record.Record) (*Panel, error) {
+func NewPanel(ctx context.Context, data *prepare.Grouped, o PanelOptions, r *record.Record) (*Panel, error) {
 	g, groups, err := newGauge(data, r)
 	if err != nil {
 		return nil, err
@@ -59,9 +60,12 @@ func NewPanel(data *prepare.Grouped, o PanelOptions, r *record.Record) (*Panel, 
 	if o.By != nil {
 		p.strata = newStrata(data, g.counts, groups, o.By)
 	}
-	parts := p.strata.split(data, g.counts, groups)
-	for o.Apart && p.strata.join(parts, g.counts) {
+	var parts [][]smooth.Empirical
+	for ctx.Err() == nil && (parts == nil || o.Apart && p.strata.join(parts, g.counts)) {
 		parts = p.strata.split(data, g.counts, groups)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	if p.layOut(parts, o.Apart) < g.Bids/3 {
 		if o.Apart {
@@ -102,7 +106,7 @@ func NewPanel(data *prepare.Grouped, o PanelOptions, r *record.Record) (*Panel, 
 		b.cross.Mul(bids, markups.T())
 		b.markups.Mul(markups, markups.T())
 	}
-	p.Sample = p.Read(p.Split(data), o.Participation)
+	p.Sample = p.Read(p.blockBids(parts), o.Participation)
 	return p, nil
 }
 
@@ -134,12 +138,15 @@ func (p *Panel) layOut(parts [][]smooth.Empirical, apart bool) (size float64) {
 }
 
 // Split returns the bids of each block, or nil if a draw lacks some.
-func (p *Panel) Split(data *prepare.Grouped) (bids []smooth.Empirical) {
+func (p *Panel) Split(data *prepare.Grouped) []smooth.Empirical {
 	groups := p.scale.compared(data)
 	if groups == nil {
 		return nil
 	}
-	parts := p.strata.split(data, p.scale.counts, groups)
+	return p.blockBids(p.strata.split(data, p.scale.counts, groups))
+}
+
+func (p *Panel) blockBids(parts [][]smooth.Empirical) (bids []smooth.Empirical) {
 	for _, b := range p.Blocks {
 		if bids = append(bids, parts[b.count][b.Stratum]); len(bids[len(bids)-1].X) == 0 {
 			return nil

@@ -19,13 +19,16 @@ func firstNumeric(c *prepare.Cell) float64 { return c.Numeric[0] }
 // rowsOf returns the rows of each count, sorted by bid.
 func rowsOf(data *prepare.Grouped, counts []int, x func(*prepare.Cell) float64) [][]row {
 	rows := make([][]row, len(counts))
-	for _, cell := range data.Cells() {
-		if c, used := slices.BinarySearch(counts, cell.N); used {
-			for i, bid := range cell.Bids.X {
-				rows[c] = append(rows[c], row{bid, cell.Bids.Weight(i, i+1), x(&cell)})
-			}
+	for _, group := range data.Groups {
+		if c, used := slices.BinarySearch(counts, group.N); used {
+			rows[c] = make([]row, 0, len(group.X))
 		}
 	}
+	data.EachBid(func(cell *prepare.Cell, bid, weight float64) {
+		if c, used := slices.BinarySearch(counts, cell.N); used {
+			rows[c] = append(rows[c], row{bid, weight, x(cell)})
+		}
+	})
 	for c := range rows {
 		rows[c] = sorted(rows[c])
 	}

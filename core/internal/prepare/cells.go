@@ -102,6 +102,25 @@ func (g *Grouped) FineCells() (cells []Cell) {
 	return cells
 }
 
+// EachBid visits the bids of FineCells without keeping them. The cell, which has no bids or
+// reserve, is overwritten after each call.
+func (g *Grouped) EachBid(visit func(cell *Cell, bid, weight float64)) {
+	d := g.data
+	cell := &Cell{Numeric: make([]float64, len(d.numeric)), Levels: make([]int32, len(d.factors))}
+	for i, bid := range g.kept {
+		for j, column := range d.numeric {
+			cell.Numeric[j] = column[i]
+		}
+		for j, factor := range d.factors {
+			cell.Levels[j] = factor.Codes[i]
+		}
+		if cell.N = d.n[i]; d.mark != nil {
+			cell.Mark = d.mark[i]
+		}
+		visit(cell, bid, weightAt(g.weights, i))
+	}
+}
+
 // Turnout returns each auction, with its potential count as N. It is empty without
 // Rules.Turnout, and under Rules.Actual if the counts were not potential ones.
 func (g *Grouped) Turnout() []Cell {

@@ -25,7 +25,7 @@ func (a *app) replicateCommand() *cobra.Command {
 ours by the paper's method and ours by the default, with Monte Carlo errors.
 
 PAPER is gpv, song, wei, grundl-zhu, an-hu-shum or lamy, or one experiment such as lamy/power.
-Without it all are run, which takes about a minute on two cores, or 15 minutes with --full.
+Without it all are run, which takes about a minute on two cores, or 35 minutes with --full.
 The results depend on the seed and not on the number of cores.`,
 		Example: `  auctiondb replicate
   auctiondb replicate wei --full -o wei.csv

@@ -15,6 +15,7 @@ import (
 
 	"github.com/auctiondb/auctiondb/internal/cli"
 	"github.com/auctiondb/auctiondb/internal/demo"
+	"github.com/auctiondb/auctiondb/internal/replicate"
 	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
@@ -93,6 +94,16 @@ func TestEverySQLBlockRunsAndShowsItsOutput(t *testing.T) {
 				return strings.TrimSuffix(whole, parts[3]) + "\n```text\n" + output + "```\n"
 			}))
 		})
+	}
+}
+
+// The figures take too long to check, but an experiment that was added or redefined shows.
+func TestReplicationHasEveryExperiment(t *testing.T) {
+	page, _ := os.ReadFile(filepath.Join(testkit.Root(t), "docs", "replication.md"))
+	for _, e := range replicate.All() {
+		if !strings.Contains(string(page), fmt.Sprintf("### %s\n\n**%s.** %s\n", e.Name, e.Title, e.Note)) {
+			t.Errorf("replication.md is out of date; paste in: auctiondb replicate %s --full --format markdown", e.Name)
+		}
 	}
 }
 

@@ -143,7 +143,7 @@ func weiEntryFit() []*Experiment {
 			scenario{name: name, samples: samples, draw: draw, figures: figures},
 			scenario{name: name + ", pseudo", samples: 50, draw: draw, args: "'density', 'pseudo'", figures: sevenPoints(meanError, "f", "pdf", table, c.mse[2])})
 		table = fmt.Sprint("Table 4.", 1+i/3)
-		intervals.scenarios = append(intervals.scenarios, scenario{name: name, samples: 80, draw: draw,
+		intervals.scenarios = append(intervals.scenarios, scenario{name: name, samples: 200, draw: draw,
 			figures: append(sevenPoints(coverage, "F", "cdf", table, c.coverage[0]), sevenPoints(coverage, "f", "pdf", table, c.coverage[1])...)})
 	}
 	return []*Experiment{errors, intervals}

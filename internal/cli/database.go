@@ -47,17 +47,26 @@ func (a *app) withDatabase(ctx context.Context, path string, work func(*database
 	if err := schema.Check(ctx, db); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return work(db)
+	if err = work(db); diskFailed(err) {
+		// SQLite undoes such a write only at the next read. Until then the file is damaged without its journal.
+		_ = schema.Check(context.WithoutCancel(ctx), db)
+	}
+	return err
 }
 
-// advise adds the fix to those of SQLite's errors that come from outside it. They are
-// known by their text, which is all that one from inside a SQL function keeps.
+// says knows SQLite's errors by their text, which is all that one from inside a SQL function keeps.
+func says(err error, text string) bool { return err != nil && strings.Contains(err.Error(), text) }
+
+func diskFailed(err error) bool {
+	return says(err, "database or disk is full") || says(err, "disk I/O error")
+}
+
+// advise adds the fix to those of SQLite's errors that come from outside it.
 func advise(err error) error {
-	says := func(text string) bool { return err != nil && strings.Contains(err.Error(), text) }
 	switch {
-	case says("database or disk is full"), says("disk I/O error"):
+	case diskFailed(err):
 		return fmt.Errorf("%w; free some space beside the database and in TMPDIR, check any quota or limit on files, and run it again", err)
-	case says("database is locked"):
+	case says(err, "database is locked"):
 		return fmt.Errorf("%w; another program is using it, so let that finish, and run it again", err)
 	}
 	return err

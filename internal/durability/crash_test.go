@@ -121,13 +121,16 @@ func TestAKillOrAFullDiskLeavesAllOrNothing(t *testing.T) {
 					if committed = committed || mode == "wal" && k > 1 && got == after; committed && got != after || !committed && !untouched(got) {
 						t.Fatalf("killed at change %d of %d, it holds\n%s\nand held\n%s", k, changes, got, before)
 					}
-					if i > 1 && *faultPoints < 10 {
+					if i > 2 && *faultPoints < 10 {
 						continue
 					}
 					path, args = j.prepare(t)
 					o := run(t, faults{FullAt: k}, args...)
 					if files, _ := filepath.Glob(path + "*"); !o.Success() && j.start == nil && files != nil {
 						t.Errorf("full at change %d of %d, it left %q", k, changes, files)
+					}
+					if _, err := os.Stat(path + "-journal"); err == nil {
+						t.Errorf("full at change %d of %d, it left a journal", k, changes)
 					}
 					switch got := dump(t, path); {
 					case o.Success() && got == after:

@@ -190,3 +190,11 @@ func TestEntryIsHeldWithinItsBounds(t *testing.T) {
 		}
 	}
 }
+
+// Two bidders both enter at this cost, so no reserve below their values matters.
+func TestAVeryLaxReserveLosesNoDigits(t *testing.T) {
+	for _, reserve := range []float64{-1, -1e17, -1e300} {
+		m := design.Must(model.Define(model.Primitives{Values: "uniform(0,1)", EntryCost: 0.05, Reserve: &reserve}))
+		design.Near(t, "the revenue", design.Must(m.Stat("revenue", &model.Query{N: 2})), 1.0/3, 1e-4)
+	}
+}

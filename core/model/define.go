@@ -100,6 +100,9 @@ func (m *Model) initDefined() error {
 	mirrored := Distribution{&values, frame{scale: m.record.Side.Sign()}}
 	lowest, excluded := mirrored.Quantile(0), 0.0
 	if m.record.Reserve != nil {
+		if reserve := *m.record.Reserve; !(math.Abs(reserve) <= auction.MaxAmount) {
+			return fmt.Errorf("'reserve' is %g, and the limit is %g in size; leave it out for no reserve", reserve, auction.MaxAmount)
+		}
 		open := *m.record
 		open.Reserve = nil
 		if m.open, err = FromRecord(&open); err != nil {

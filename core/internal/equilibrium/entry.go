@@ -66,7 +66,7 @@ func (m Entry) chance(ranks, values []float64) (chance, gain float64) {
 	if profit, _ := m.profit(ranks, values, 1); profit >= m.Cost {
 		return 1, profit - m.Cost
 	}
-	for range 200 {
+	for range 1000 { // far above the cost, a step divides the profit only by about 3
 		profit, slope := m.profit(ranks, values, chance)
 		step := (m.Cost - profit) / slope
 		if profit <= m.Cost || !(step > 1e-9*chance) {
@@ -106,6 +106,9 @@ func (m Entry) Outcome(reserve float64) Outcome {
 	ranks, values := m.passing(reserve)
 	chance, gain := m.chance(ranks, values)
 	noSale, entrants := power(1-chance*(1-ranks[0]), m.N), chance*float64(m.N)
+	if reserve <= m.Values[0] { // no value lies between, and a very lax reserve would swamp the sum
+		ranks, values = ranks[1:], values[1:]
+	}
 	excess, _ := integrate(ranks, values, func(above float64) (float64, float64) { return 1 - power(1-chance*above, m.N), 0 })
 	value := math.FMA(values[0], 1-noSale, excess) - entrants*m.Cost
 	return Outcome{Payment: value - entrants*gain, NoSale: noSale, Value: value}

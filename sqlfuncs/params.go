@@ -36,6 +36,8 @@ type param struct {
 	about string
 	// varies is the fix for a setting that changes between rows, if it has one.
 	varies string
+	// noDefault says that the first choice is not simply the default.
+	noDefault bool
 }
 
 func (p *param) matches(name string) bool {
@@ -49,7 +51,7 @@ func (p *param) description() string {
 	text := p.about
 	if p.choices != nil {
 		mark := " (default)"
-		if strings.Contains(text, "The default is") {
+		if p.noDefault {
 			mark = ""
 		}
 		text = "'" + p.choices[0] + "'" + mark + " or '" + strings.Join(p.choices[1:], "' or '") + "'. " + text

@@ -10,6 +10,7 @@ import (
 
 func readers() []*function {
 	side := sideParam
+	side.noDefault = true
 	side.about = "For the fit of bids. The default is the side recorded at import, or else 'sale'."
 	distribution := withCovariates(countParam, typeParam, lineupParam, ofParam)
 	return []*function{{

@@ -42,8 +42,8 @@ func discriminant(symmetric []float64, n, types int) float64 {
 // A profile is the discriminant at each rank, as the mean over the auctions of all strata, and the
 // standard error of their mean.
 type profile struct {
-	at    [discriminantRanks]float64
-	error float64
+	at [discriminantRanks]float64
+	se float64
 }
 
 func discriminants(strata []*stratum, types int) *profile {
@@ -74,7 +74,7 @@ func discriminants(strata []*stratum, types int) *profile {
 		return nil
 	}
 	floats.Scale(1/total, p.at[:])
-	p.error = math.Sqrt(variance) / total
+	p.se = math.Sqrt(variance) / total
 	return &p
 }
 
@@ -119,12 +119,12 @@ func testTypes(ctx context.Context, t *estimate.Trial, o TestOptions) error {
 	}
 	size := summary(sample.at[:])
 	var plain []float64
-	raw, scaled := estimate.Tail{Statistic: size}, estimate.Tail{Statistic: size / sample.error}
+	raw, scaled := estimate.Tail{Statistic: size}, estimate.Tail{Statistic: size / sample.se}
 	for _, draw := range draws {
 		floats.Sub(draw.at[:], sample.at[:])
 		plain = append(plain, summary(draw.at[:]))
 		raw.Add(plain[len(plain)-1])
-		scaled.Add(plain[len(plain)-1] / draw.error)
+		scaled.Add(plain[len(plain)-1] / draw.se)
 	}
 	statistic, pValue := size/stat.StdDev(plain, nil), max(raw.PValue(), scaled.PValue())
 	if o.Normal {

@@ -6,7 +6,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/flate"
-	"compress/gzip"
 	"encoding/binary"
 	"io"
 	"os"
@@ -18,6 +17,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
 // capped ends a child that takes 768 MB, or runs away. Each file below would take gigabytes if it were believed.
@@ -25,17 +26,9 @@ var capped = faults{Limits: map[int]uint64{syscall.RLIMIT_DATA: 768 << 20, sysca
 
 func megabyteOf(unit string) string { return strings.Repeat(unit, 1<<20/len(unit)) }
 
-func gzipped(text string) string {
-	var packed strings.Builder
-	w := gzip.NewWriter(&packed)
-	_, _ = io.WriteString(w, text)
-	_ = w.Close()
-	return packed.String()
-}
-
 // endless is a gzip file of a start and then 4 GB of one unit.
 func endless(start, unit string) string {
-	return gzipped(start) + strings.Repeat(gzipped(megabyteOf(unit)), 4096)
+	return testkit.Gzipped(start) + strings.Repeat(testkit.Gzipped(megabyteOf(unit)), 4096)
 }
 
 // A bomb is a part of a workbook: a start, and then megabytes of one unit. It claims a size, or with 0 tells the truth.

@@ -12,6 +12,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
 func stataFiles(t testing.TB) map[string]string {
@@ -45,7 +47,7 @@ func TestEveryStataFormatGivesWhatPandasWrote(t *testing.T) {
 			}
 			opts.Encoding = "latin1"
 		}
-		for _, saved := range []string{content, gzipped(content)} {
+		for _, saved := range []string{content, testkit.Gzipped(content)} {
 			if got, _, err := readTable(saved, opts, true); !reflect.DeepEqual(got, want) {
 				t.Errorf("%s: got %q, %v", name, got, err)
 			}

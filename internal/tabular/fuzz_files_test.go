@@ -22,6 +22,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
 // asCell is what the manual says becomes of a text.
@@ -74,7 +76,7 @@ func checkPromises(t *testing.T, content string, opts Options) {
 
 func FuzzAnyText(f *testing.F) {
 	for _, text := range []string{
-		"Title\n\na,b\n1,\"x\ny\"\na,b\n2,=\"007\"\nSource: us\n", "sep=;\r\na;b\r1,5;2\r", toUTF16("\ufeffa\tb\n1\t2", true), gzipped("a|b\n1|2\n"),
+		"Title\n\na,b\n1,\"x\ny\"\na,b\n2,=\"007\"\nSource: us\n", "sep=;\r\na;b\r1,5;2\r", toUTF16("\ufeffa\tb\n1\t2", true), testkit.Gzipped("a|b\n1|2\n"),
 		`{"n": 1, "rows": [{"a": {"b": [1, null]}}, {"c": true}]}`, "{\"a\": \"\\u0000 x \\u0000\"}\n{\"a\": 1e3}",
 	} {
 		f.Add(text, uint8(0))

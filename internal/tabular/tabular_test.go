@@ -1,7 +1,6 @@
 package tabular
 
 import (
-	"compress/gzip"
 	"context"
 	"encoding/csv"
 	"errors"
@@ -15,6 +14,8 @@ import (
 	"testing"
 	"testing/iotest"
 	"unicode/utf16"
+
+	"github.com/auctiondb/auctiondb/internal/testkit"
 )
 
 func fileOf(content string) *File {
@@ -50,14 +51,6 @@ func readAll(content string, opts Options) ([][]string, error) {
 	return all, err
 }
 
-func gzipped(content string) string {
-	var packed strings.Builder
-	w := gzip.NewWriter(&packed)
-	_, _ = io.WriteString(w, content)
-	_ = w.Close()
-	return packed.String()
-}
-
 func toUTF16(text string, bigEndian bool) string {
 	var b []byte
 	for _, unit := range utf16.Encode([]rune(text)) {
@@ -82,14 +75,14 @@ func TestEveryWayOfSavingGivesTheSameTable(t *testing.T) {
 		"UTF-16BE":          {text: toUTF16("\ufeff"+clean, true)},
 		"UTF-16, no BOM":    {text: toUTF16(clean, false)},
 		"UTF-16, named":     {toUTF16(clean, true), Options{Encoding: "utf-16be"}},
-		"gzip":              {text: gzipped(clean)},
+		"gzip":              {text: testkit.Gzipped(clean)},
 		"no-break space":    {text: strings.ReplaceAll(clean, " ", "\u00a0")},
 		"title":             {text: "Bids, by firm\n\nname;bid\nMüller, Inc;1.5\n12\" pipe;2\n"},
 		"named header":      {"x,y\nu,v\n" + clean, Options{Header: 3}},
 		"footnotes":         {text: clean + "Source: the agency\n\nAll amounts in euros\n"},
 		"second header":     {text: strings.Replace(clean, "12", "name,bid\n12", 1)},
 		"JSON":              {text: `[{"name": "Müller, Inc", "bid": 1.5}, {"bid": 2, "name": "12\" pipe"}]`},
-		"JSON Lines":        {text: gzipped("{\"name\": \"M\\u00fcller, Inc\", \"bid\": 1.5}\r\n\n{\"name\": \"12\\\" pipe\", \"bid\": 2}")},
+		"JSON Lines":        {text: testkit.Gzipped("{\"name\": \"M\\u00fcller, Inc\", \"bid\": 1.5}\r\n\n{\"name\": \"12\\\" pipe\", \"bid\": 2}")},
 		"JSON in an object": {text: toUTF16(`{"tags": [1], "rows": [{"name": "Müller, Inc", "bid": 1.5}, {"name": "12\" pipe", "bid": 2}], "count": 2}`, false)},
 		"code page":         {strings.ReplaceAll(clean, "ü", "\xfc"), Options{Encoding: "cp1252"}},
 		"decomposed":        {text: strings.ReplaceAll(clean, "ü", "u\u0308")},
@@ -120,7 +113,7 @@ func TestUnreadableFilesAreRefusedWithTheCause(t *testing.T) {
 		"a,b\n\"x\ny\",1\n2\n":                "line 4 has 1 cell",
 		"a,b,c\n1,x,\n2,Acme, Inc,\n":         "line 3 has 4 cell",
 		"a,b;c\n1,2;3\n":                      "--delimiter",
-		gzipped("a,b\n1,2\n")[:25]:            "gzip file is damaged",
+		testkit.Gzipped("a,b\n1,2\n")[:25]:    "gzip file is damaged",
 		"\xd0\xcf\x11\xe0":                    "save it as .xlsx",
 		"PAR1\x15":                            "Parquet file is damaged",
 		`[{"a": 1}, {"a": 2`:                  "JSON is damaged or cut short",

@@ -2,9 +2,12 @@
 package testkit
 
 import (
+	"compress/gzip"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -51,4 +54,13 @@ func Root(t testing.TB) string {
 	}
 	t.Fatalf("no go.mod above the working directory: %v", err)
 	return ""
+}
+
+// Gzipped returns a text as a gzip file.
+func Gzipped(text string) string {
+	var packed strings.Builder
+	w := gzip.NewWriter(&packed)
+	_, _ = io.WriteString(w, text) // a Builder takes any bytes
+	_ = w.Close()
+	return packed.String()
 }

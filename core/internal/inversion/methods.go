@@ -17,14 +17,7 @@ type curves struct {
 func (e *Estimator) curves(g *group, t tuning) curves {
 	switch t.method {
 	case Kernel:
-		c := g.kernel(t.bandwidth)
-		// The density of values rests on the slope of that of bids, whose bandwidth shrinks as N^(-1/7).
-		c.smoothSlopes = g.kernel(t.bandwidth * math.Pow(g.Size(), 1.0/5-1.0/7)).slopes
-		c.smoothBids = []float64{c.bids[0]}
-		for k, slope := range c.smoothSlopes[1:] {
-			c.smoothBids = append(c.smoothBids, c.smoothBids[k]+(g.sampleRanks[k+1]-g.sampleRanks[k])*(c.smoothSlopes[k]+slope)/2)
-		}
-		return c
+		return g.twoKernels(t.bandwidth)
 	case Isotonic:
 		return g.isotonic(t.bandwidth)
 	}
@@ -121,6 +114,18 @@ func (g *group) kernel(bandwidth float64) curves {
 		} else {
 			c.slopes[k] = 1 / smooth.KernelDensity(sample, bid, bandwidth, low, high)
 		}
+	}
+	return c
+}
+
+// twoKernels adds a smoother curve for the density of values. That rests on the slope of the
+// density of bids, whose bandwidth shrinks as N^(-1/7).
+func (g *group) twoKernels(bandwidth float64) curves {
+	c := g.kernel(bandwidth)
+	c.smoothSlopes = g.kernel(bandwidth * math.Pow(g.Size(), 1.0/5-1.0/7)).slopes
+	c.smoothBids = []float64{c.bids[0]}
+	for k, slope := range c.smoothSlopes[1:] {
+		c.smoothBids = append(c.smoothBids, c.smoothBids[k]+(g.sampleRanks[k+1]-g.sampleRanks[k])*(c.smoothSlopes[k]+slope)/2)
 	}
 	return c
 }

@@ -32,7 +32,7 @@ func controlOf(ctx context.Context, s auction.Sample, instrument []float64) (res
 	const fewValues, degree = 12, 3
 	residuals = slices.Clone(instrument) // a row that lacks something else is skipped for that
 	counts := countsOf(s)
-	rows := completeRows(s, counts, instrument)
+	rows := completeRows(ctx, s, counts, instrument)
 	if len(rows) < prepare.MinBids || ctx.Err() != nil {
 		return instrument, 0
 	}
@@ -115,8 +115,8 @@ func countsOf(s auction.Sample) []float64 {
 	return counts
 }
 
-// completeRows lists those with all that the regression needs, by their instrument.
-func completeRows(s auction.Sample, counts, instrument []float64) (rows []int) {
+// completeRows lists those with all that the regression needs, by their instrument unless ctx is cancelled.
+func completeRows(ctx context.Context, s auction.Sample, counts, instrument []float64) (rows []int) {
 	for i, z := range instrument {
 		known := func(column []float64) bool { return i < len(column) && math.Abs(column[i]) <= auction.MaxAmount }
 		if counts[i] > 0 && !math.IsNaN(z) && known(s.Bids) && (s.Weights == nil || known(s.Weights) && s.Weights[i] > 0) &&
@@ -127,7 +127,14 @@ func completeRows(s auction.Sample, counts, instrument []float64) (rows []int) {
 			rows = append(rows, i)
 		}
 	}
+	compared, cancelled := 0, false
 	slices.SortFunc(rows, func(a, b int) int {
+		if compared++; compared%4096 == 0 {
+			cancelled = ctx.Err() != nil
+		}
+		if cancelled { // among equals the sort soon ends
+			return 0
+		}
 		return cmp.Or(cmp.Compare(instrument[a], instrument[b]), cmp.Compare(counts[a], counts[b]), cmp.Compare(s.Bids[a], s.Bids[b]))
 	})
 	return rows

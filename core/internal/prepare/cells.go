@@ -88,11 +88,17 @@ func (g *Grouped) Cells() (cells []Cell) {
 // FineCells is Cells for an estimator that needs the categories too.
 func (g *Grouped) FineCells() (cells []Cell) {
 	d := g.data
-	first, start := 0, 0
+	first, start, most := 0, 0, 0
+	for i := range d.bids {
+		if i == 0 || !d.alike(i-1, i) {
+			most++
+		}
+	}
+	cells = slices.Grow(cells, most) // cells are large, and copying them took most of the time
 	bids, cumulative := make([]float64, 0, len(d.bids)), make([]float64, 1, len(d.bids)+1)
 	for i, bid := range g.kept {
 		weight := weightAt(g.weights, i)
-		if cells == nil || !d.alike(first, i) {
+		if len(cells) == 0 || !d.alike(first, i) {
 			cells, first, start = append(cells, g.cellAt(&d.rows, i)), i, len(bids)
 		}
 		bids, cumulative = append(bids, bid), append(cumulative, cumulative[len(bids)]+weight)
